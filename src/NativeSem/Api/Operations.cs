@@ -1,0 +1,31 @@
+using System.Numerics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace NativeSem;
+
+/// <summary>The operations by name.</summary>
+internal static class Operations
+{
+    private static readonly Dictionary<string, Func<Request, TableSet>> All = new()
+    {
+        ["build"] = Build,
+    };
+
+    public static Func<Request, TableSet> Find(string name) => All.GetValueOrDefault(name)
+        ?? throw new SemException($"There is no operation '{name}'.{Wording.Suggestion(name, All.Keys)}");
+
+    private static TableSet Build(Request request)
+    {
+        request.Options.RejectUnknown();
+        return
+        [
+            Table.OfValues("build", new Dictionary<string, string>
+            {
+                ["version"] = typeof(Engine).Assembly.GetName().Version!.ToString(3),
+                ["vector.bits"] = Wording.Number(Vector<double>.Count * 64),
+                ["fma"] = Fma.IsSupported || AdvSimd.Arm64.IsSupported ? "true" : "false",
+            }),
+        ];
+    }
+}

@@ -1,0 +1,155 @@
+using System.Text.Json;
+
+namespace NativeSem;
+
+/// <summary>
+/// The JSON options of a call. Underscores in a name stand for dots, and null means "not given". The options that an
+/// operation reads are the ones it knows: <see cref="RejectUnknown"/> refuses the rest.
+/// </summary>
+internal sealed class Options
+{
+    private readonly Dictionary<string, JsonElement> given = [];
+    private readonly HashSet<string> known = [];
+
+    public Options(JsonElement root)
+    {
+        if (root.ValueKind != JsonValueKind.Object)
+        {
+            throw new SemException("The options must be a JSON object.");
+        }
+
+        Root = root;
+        foreach (JsonProperty property in root.EnumerateObject())
+        {
+            string name = property.Name.Replace('_', '.');
+            if (property.Value.ValueKind != JsonValueKind.Null && !given.TryAdd(name, property.Value))
+            {
+                throw new SemException($"The option '{name}' is given twice.");
+            }
+        }
+    }
+
+    public JsonElement Root { get; }
+
+    public static Options Parse(string? json)
+    {
+        try
+        {
+            JsonElement root = JsonElement.Parse(string.IsNullOrWhiteSpace(json) ? "{}" : json);
+            if (json is not null && json.Contains("\\u", StringComparison.Ordinal))
+            {
+                DecodeStrings(root);
+            }
+
+            return new Options(root);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
+        {
+            throw new SemException($"The options are not valid JSON: {error.Message}");
+        }
+    }
+
+    public static SemException Invalid(string name, string expected, JsonElement value)
+    {
+        string text = value.GetRawText();
+        return new($"The option '{name}' must be {expected}, not {(text.Length > 60 ? text[..60] + "..." : text)}.");
+    }
+
+    /// <summary>One string or a list of them.</summary>
+    public static string[] AsTexts(string name, JsonElement value) =>
+    [
+        .. Items(value).Select(item => item.ValueKind == JsonValueKind.String
+            ? item.GetString()!
+            : throw Invalid(name, "a list of strings", value)),
+    ];
+
+    public static double AsNumber(string name, JsonElement value) =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number)
+            ? number
+            : throw Invalid(name, "a finite number", value);
+
+    /// <summary>The items of a list, or the value itself: R does not tell a scalar from a vector of one.</summary>
+    public static IEnumerable<JsonElement> Items(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Array ? value.EnumerateArray() : [value];
+
+    public JsonElement? Raw(string name)
+    {
+        known.Add(name);
+        return given.TryGetValue(name, out JsonElement value) ? value : null;
+    }
+
+    public bool? Flag(string name) => Raw(name) switch
+    {
+        null => null,
+        { ValueKind: JsonValueKind.True } => true,
+        { ValueKind: JsonValueKind.False } => false,
+        JsonElement value => throw Invalid(name, "true or false", value),
+    };
+
+    public string? Text(string name) => Raw(name) switch
+    {
+        null => null,
+        { ValueKind: JsonValueKind.String } value => value.GetString(),
+        JsonElement value => throw Invalid(name, "a string", value),
+    };
+
+    /// <summary>One of the choices, in their spelling; letter case and underscores for dots are forgiven.</summary>
+    public string? Choice(string name, params string[] choices) => Text(name) is not string text
+        ? null
+        : Array.Find(choices, choice => choice.Equals(text.Replace('_', '.'), StringComparison.OrdinalIgnoreCase))
+            ?? throw new SemException(
+                $"{name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
+                + Wording.Suggestion(text, choices));
+
+    public double? Number(string name) => Raw(name) is JsonElement value ? AsNumber(name, value) : null;
+
+    /// <summary>A number strictly between 0 and 1.</summary>
+    public double? Probability(string name) => Number(name) is not double number ? null
+        : number is > 0 and < 1 ? number
+        : throw Invalid(name, "between 0 and 1", given[name]);
+
+    public int? Whole(string name, int least = 0, int most = int.MaxValue) => Number(name) is not double number ? null
+        : double.IsInteger(number) && number >= least && number <= most ? (int)number
+        : throw Invalid(name, $"a whole number from {least} to {most}", given[name]);
+
+    /// <summary>The option "seed", or a fresh one. Seeds stay below 2⁵³, so that a double can report them.</summary>
+    public long Seed() => Number("seed") is not double seed ? Random.Shared.Next()
+        : double.IsInteger(seed) && Math.Abs(seed) < 9007199254740992.0 ? (long)seed
+        : throw Invalid("seed", "a whole number below 2^53", given["seed"]);
+
+    public string[]? Texts(string name) => Raw(name) is JsonElement value ? AsTexts(name, value) : null;
+
+    public double[]? Numbers(string name) =>
+        Raw(name) is JsonElement value ? [.. Items(value).Select(item => AsNumber(name, item))] : null;
+
+    public void RejectUnknown()
+    {
+        if (given.Keys.FirstOrDefault(name => !known.Contains(name)) is string unknown)
+        {
+            throw new SemException(
+                $"The option '{unknown}' is unknown or not supported.{Wording.Suggestion(unknown, known)}");
+        }
+    }
+
+    // An escaped lone surrogate parses, and throws only when it is read.
+    private static void DecodeStrings(JsonElement value)
+    {
+        switch (value.ValueKind)
+        {
+            case JsonValueKind.String:
+                _ = value.GetString();
+                break;
+            case JsonValueKind.Array:
+                value.EnumerateArray().ToList().ForEach(DecodeStrings);
+                break;
+            case JsonValueKind.Object:
+                foreach (JsonProperty property in value.EnumerateObject())
+                {
+                    _ = property.Name;
+                    DecodeStrings(property.Value);
+                }
+
+                break;
+        }
+    }
+}

@@ -1,0 +1,224 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace NativeSem;
+
+/// <summary>
+/// Called on the caller's thread, about ten times a second, during a long call. <paramref name="total"/> is 0 where
+/// the length of the step is not known. Return false to cancel.
+/// </summary>
+public delegate bool ProgressCallback(string step, long done, long total);
+
+/// <summary>The threads, progress and cancellation of one call.</summary>
+internal sealed class Work
+{
+    /// <summary>Below this many operations a loop is not worth waking another thread.</summary>
+    private const double ParallelCost = 2e7;
+
+    private readonly Watch watch;
+
+    public Work(int threads, ProgressCallback? progress = null)
+        : this(threads, new Watch(progress))
+    {
+    }
+
+    private Work(int threads, Watch watch) => (Threads, this.watch) = (threads, watch);
+
+    /// <summary>One thread, and nobody watching.</summary>
+    public static Work Quiet { get; } = new(1);
+
+    public int Threads { get; }
+
+    /// <summary>The same call on one thread, for the body of a parallel loop.</summary>
+    public Work Serial => Threads == 1 ? this : new Work(1, watch);
+
+    /// <summary>Reports progress if it is due, and throws if the call is cancelled. Cheap, and safe on any thread.</summary>
+    public void Poll() => watch.Poll();
+
+    /// <summary>Runs the items as the step that the progress bar counts. Inside another step it is just a loop.</summary>
+    public void Step(string name, int count, Action<int> body)
+    {
+        bool counted = watch.Begin(name, count);
+        try
+        {
+            For(count, double.PositiveInfinity, item =>
+            {
+                body(item);
+                if (counted)
+                {
+                    watch.Advance();
+                }
+            });
+        }
+        finally
+        {
+            if (counted)
+            {
+                watch.End();
+            }
+        }
+    }
+
+    /// <summary>
+    /// Runs independent items, on several threads if they cost about <paramref name="cost"/> operations in all. The
+    /// items must not depend on the thread count: that keeps results the same to the bit. If several throw, the first
+    /// in order is rethrown.
+    /// </summary>
+    public void For(int count, double cost, Action<int> body)
+    {
+        int threads = cost < ParallelCost ? 1 : Math.Min(Threads, count);
+        if (threads <= 1)
+        {
+            for (int item = 0; item < count; item++)
+            {
+                if (cost >= ParallelCost)
+                {
+                    Poll();
+                }
+
+                body(item);
+            }
+
+            return;
+        }
+
+        var loop = new Loop(count, body, watch);
+        for (int helper = 1; helper < threads; helper++)
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(loop, preferLocal: false);
+        }
+
+        loop.Execute();
+        loop.Join();
+    }
+
+    private sealed class Loop(int count, Action<int> body, Watch watch) : IThreadPoolWorkItem
+    {
+        private readonly object gate = new();
+        private int taken;
+        private int finished;
+        private volatile int failedItem = int.MaxValue;
+        private Exception? failure;
+
+        public void Execute()
+        {
+            for (int item; (item = Interlocked.Increment(ref taken) - 1) < count;)
+            {
+                Run(item);
+                if (Interlocked.Increment(ref finished) == count)
+                {
+                    lock (gate)
+                    {
+                        Monitor.Pulse(gate);
+                    }
+                }
+            }
+        }
+
+        // The caller's memory is borrowed, so nothing may still run when this returns, even after a failure.
+        public void Join()
+        {
+            for (var spin = default(SpinWait); Volatile.Read(ref finished) < count;)
+            {
+                watch.Report();
+                if (spin.Count < 200)
+                {
+                    spin.SpinOnce(sleep1Threshold: -1);
+                    continue;
+                }
+
+                lock (gate)
+                {
+                    _ = Volatile.Read(ref finished) < count && Monitor.Wait(gate, 50);
+                }
+            }
+
+            if (failure is not null)
+            {
+                ExceptionDispatchInfo.Throw(failure);
+            }
+
+            watch.Poll();
+        }
+
+        private void Run(int item)
+        {
+            try
+            {
+                if (item < failedItem)
+                {
+                    watch.Poll();
+                    body(item);
+                }
+            }
+            catch (Exception error)
+            {
+                lock (gate)
+                {
+                    if (item < failedItem)
+                    {
+                        (failedItem, failure) = (item, error);
+                    }
+                }
+            }
+        }
+    }
+
+    private sealed class Watch(ProgressCallback? progress)
+    {
+        private readonly int caller = Environment.CurrentManagedThreadId;
+        private long lastReport = Stopwatch.GetTimestamp();
+        private volatile bool cancelled;
+        private string step = "";
+        private long done;
+        private long total;
+
+        private bool OnCaller => progress is not null && Environment.CurrentManagedThreadId == caller;
+
+        public bool Begin(string name, int count)
+        {
+            if (!OnCaller || total > 0)
+            {
+                return false;
+            }
+
+            (step, done, total) = (name, 0, count);
+            Report(always: true);
+            return true;
+        }
+
+        public void Advance() => Interlocked.Increment(ref done);
+
+        public void End()
+        {
+            Report(always: true);
+            (step, done, total) = ("", 0, 0);
+        }
+
+        public void Poll()
+        {
+            Report();
+            if (cancelled)
+            {
+                throw new OperationCanceledException("The call was cancelled.");
+            }
+        }
+
+        public void Report(bool always = false)
+        {
+            if (OnCaller && !cancelled && (always || Stopwatch.GetElapsedTime(lastReport).TotalMilliseconds >= 100))
+            {
+                try
+                {
+                    cancelled = !progress!(step, Interlocked.Read(ref done), total);
+                }
+                catch (Exception)
+                {
+                    cancelled = true;
+                }
+
+                lastReport = Stopwatch.GetTimestamp();
+            }
+        }
+    }
+}

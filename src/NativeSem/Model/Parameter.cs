@@ -1,0 +1,27 @@
+using NativeSem.Syntax;
+
+namespace NativeSem.Model;
+
+/// <summary>One row of a parameter table that is a cell of the model. Groups count from 0.</summary>
+internal sealed record Parameter(string Lhs, Operator Op, string Rhs, int Group)
+{
+    public bool Free { get; init; }
+
+    /// <summary>The fixed value, or the start of a free parameter. NaN leaves it to the data.</summary>
+    public double Value { get; init; } = double.NaN;
+
+    public string Label { get; init; } = "";
+
+    /// <summary>Whether the user wrote the row, rather than a default adding it.</summary>
+    public bool User { get; init; }
+
+    /// <summary>A moment of the fixed covariates: not free, and taken from the data.</summary>
+    public bool Exogenous { get; init; }
+
+    /// <summary>A row that estimation needs and reports leave out, such as a saturated correlate.</summary>
+    public bool Hidden { get; init; }
+
+    public double Lower { get; init; } = double.NegativeInfinity;
+
+    public double Upper { get; init; } = double.PositiveInfinity;
+}
