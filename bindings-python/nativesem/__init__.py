@@ -1,0 +1,37 @@
+"""Structural equation modelling with missing data.
+
+    fit = nativesem.cfa("f =~ x1 + x2 + x3 + x4", frame)
+    print(fit.summary())
+
+Models are written in lavaan's syntax. Options keep lavaan's names, with underscores for dots (`std_lv`).
+"""
+from ._errors import NativeSemError, NativeSemWarning
+from ._explore import Missingness, Saturated, missingness, saturated
+from ._fit import Fit, Moments, compare
+from ._fitting import cfa, growth, sem
+from ._impute import Imputations, impute
+from ._operations import build_info
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fit",
+    "Imputations",
+    "Missingness",
+    "Moments",
+    "NativeSemError",
+    "NativeSemWarning",
+    "Saturated",
+    "build_info",
+    "cfa",
+    "compare",
+    "growth",
+    "impute",
+    "missingness",
+    "saturated",
+    "sem",
+]
+
+# Pickles and tracebacks then name these by their public path, which outlives any private module.
+for _public in (Fit, Imputations, Missingness, Moments, NativeSemError, NativeSemWarning, Saturated):
+    _public.__module__ = __name__
