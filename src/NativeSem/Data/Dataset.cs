@@ -1,0 +1,178 @@
+using NativeSem.Numerics;
+
+namespace NativeSem.Data;
+
+/// <summary>Which columns and rows of a table to analyse.</summary>
+internal sealed record Selection(IReadOnlyList<string> Variables)
+{
+    public string? Group { get; init; }
+
+    /// <summary>The groups to use and their order; by default all, in order of appearance.</summary>
+    public IReadOnlyList<string>? GroupLabels { get; init; }
+
+    public IReadOnlyList<double> MissingCodes { get; init; } = [];
+
+    /// <summary>The variables that a row must observe in order to be kept: all of them, for listwise deletion.</summary>
+    public IReadOnlyList<string> Required { get; init; } = [];
+}
+
+/// <summary>The checked columns of an analysis, as one sample for each group.</summary>
+internal sealed class Dataset
+{
+    public Dataset(Table data, Selection selection, Work work)
+    {
+        Column[] columns =
+        [
+            .. NumericColumns.Find(data, selection.Variables)
+                .Select(column => NumericColumns.Clean(column, selection.MissingCodes)),
+        ];
+        var profiles = new ColumnProfile[columns.Length];
+        work.For(columns.Length, 20.0 * data.Rows * columns.Length,
+            j => profiles[j] = ColumnProfile.Of(columns[j].Values.Span));
+        for (int j = 0; j < columns.Length; j++)
+        {
+            NumericColumns.RequireFinite(columns[j], profiles[j]);
+            NumericColumns.RequireVariation(columns[j], profiles[j]);
+            if (NumericColumns.CodeWarning(columns[j], profiles[j]) is string warning)
+            {
+                Warnings.Add(warning);
+            }
+
+            Fingerprint = RandomStream.Mix(Fingerprint + profiles[j].Checksum);
+        }
+
+        (Columns, TotalRows) = (columns, data.Rows);
+        (Labels, int[]? groupOf) = selection.Group is null ? ([""], null) : GroupRows(data, selection);
+        Column[] required = [.. columns.Where((c, j) => profiles[j].Count < c.Length && selection.Required.Contains(c.Name))];
+        bool mayBeEmpty = profiles.All(profile => profile.Count < data.Rows);
+        Groups = groupOf is null && required.Length == 0 && !mayBeEmpty
+            ? [new Sample(columns, profiles: profiles)]
+            : Split(groupOf, required, profiles);
+    }
+
+    public IReadOnlyList<Column> Columns { get; }
+
+    public IReadOnlyList<Sample> Groups { get; }
+
+    /// <summary>The groups' labels; one empty label if there are no groups.</summary>
+    public IReadOnlyList<string> Labels { get; }
+
+    public int TotalRows { get; }
+
+    /// <summary>Rows that observe none of the variables.</summary>
+    public int EmptyRows { get; private set; }
+
+    /// <summary>Other rows that are not used: deleted listwise, or in no group.</summary>
+    public int DroppedRows { get; private set; }
+
+    /// <summary>Tells these data from others.</summary>
+    public ulong Fingerprint { get; private set; }
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>" in group 'x'", or nothing if there are no groups.</summary>
+    public static string Where(string label) => label.Length == 0 ? "" : $" in group '{label}'";
+
+    private (string[] Labels, int[] GroupOf) GroupRows(Table data, Selection selection)
+    {
+        if (selection.Variables.Contains(selection.Group))
+        {
+            throw new SemException($"The grouping variable '{selection.Group}' cannot also be analysed.");
+        }
+
+        Column column = NumericColumns.WithoutCodes(NumericColumns.Find(data, [selection.Group!])[0], selection.MissingCodes);
+        List<string> labels = [.. selection.GroupLabels ?? []];
+        var numbers = new Dictionary<double, int>();
+        int[] groupOf = new int[column.Length];
+        for (int row = 0; row < groupOf.Length; row++)
+        {
+            if (!numbers.TryGetValue(column[row], out int group))
+            {
+                string label = column.Text(row) ?? "";
+                group = labels.IndexOf(label);
+                if (group < 0 && label.Length > 0 && selection.GroupLabels is null)
+                {
+                    group = labels.Count < NumericColumns.MostVariables ? labels.Count : throw new SemException(
+                        $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values.");
+                    labels.Add(label);
+                }
+
+                numbers[column[row]] = group;
+            }
+
+            groupOf[row] = group;
+            Fingerprint = (Fingerprint * 0x100000001B3) + (ulong)(group + 1);
+        }
+
+        if (labels.Where((_, group) => !numbers.ContainsValue(group)).FirstOrDefault() is string unused)
+        {
+            throw new SemException($"The grouping variable '{column.Name}' has no rows for the label '{unused}'.");
+        }
+
+        return labels.Count > 0
+            ? ([.. labels], groupOf)
+            : throw new SemException($"The grouping variable '{column.Name}' is wholly missing.");
+    }
+
+    private Sample[] Split(int[]? groupOf, Column[] required, ColumnProfile[] profiles)
+    {
+        bool[] seen = new bool[TotalRows], lacking = new bool[TotalRows];
+        foreach (Column column in Columns)
+        {
+            ReadOnlySpan<double> values = column.Values.Span;
+            bool needed = Array.Exists(required, other => ReferenceEquals(other, column));
+            for (int row = 0; row < values.Length; row++)
+            {
+                seen[row] |= !double.IsNaN(values[row]);
+                lacking[row] |= needed & double.IsNaN(values[row]);
+            }
+        }
+
+        List<int>[] rows = [.. Labels.Select(_ => new List<int>())];
+        int ungrouped = 0;
+        for (int row = 0; row < TotalRows; row++)
+        {
+            int group = groupOf?[row] ?? 0;
+            if (!seen[row])
+            {
+                EmptyRows++;
+            }
+            else if (group < 0 || lacking[row])
+            {
+                DroppedRows++;
+                ungrouped += group < 0 ? 1 : 0;
+            }
+            else
+            {
+                rows[group].Add(row);
+            }
+        }
+
+        if (ungrouped > 0)
+        {
+            Warnings.Add($"{Wording.Count(ungrouped, "row")} in none of the groups had to be left out.");
+        }
+
+        return rows[0].Count == TotalRows
+            ? [new Sample(Columns, profiles: profiles)]
+            : [.. rows.Select((kept, group) => Checked([.. kept], Where(Labels[group]), required.Length > 0))];
+    }
+
+    private Sample Checked(int[] rows, string where, bool deleted)
+    {
+        if (rows.Length == 0)
+        {
+            throw new SemException(deleted
+                ? $"No rows are complete{where}, so listwise deletion leaves nothing. Use missing = 'fiml'."
+                : $"No rows have an observed value{where}.");
+        }
+
+        var sample = new Sample(Columns, rows);
+        for (int j = 0; j < Columns.Count; j++)
+        {
+            NumericColumns.RequireVariation(Columns[j], sample.Profiles[j], where + (deleted ? " among the complete rows" : ""));
+        }
+
+        return sample;
+    }
+}

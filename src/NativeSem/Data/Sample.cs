@@ -1,0 +1,99 @@
+using NativeSem.Numerics;
+
+namespace NativeSem.Data;
+
+/// <summary>Some rows of borrowed numeric columns, read in standard units. Nothing is copied.</summary>
+internal sealed class Sample
+{
+    private ColumnProfile[]? profiles;
+
+    /// <param name="columns">Numeric columns of one length.</param>
+    /// <param name="rows">The rows to use, which may repeat, or null for all.</param>
+    /// <param name="units">By default, the mean and standard deviation of each column's observed values.</param>
+    /// <param name="profiles">The columns' profiles over these rows, if they are at hand.</param>
+    public Sample(IReadOnlyList<Column> columns, int[]? rows = null, Units? units = null, ColumnProfile[]? profiles = null)
+    {
+        (Columns, Rows, this.profiles) = (columns, rows, profiles);
+        Names = [.. columns.Select(column => column.Name)];
+        Units = units ?? new Units(
+            [.. Profiles.Select(profile => profile.Count > 0 ? profile.Mean : 0)],
+            [.. Profiles.Select(profile => profile.Variance > 0 ? Math.Sqrt(profile.Variance) : 1)]);
+    }
+
+    public IReadOnlyList<Column> Columns { get; }
+
+    public IReadOnlyList<string> Names { get; }
+
+    public int[]? Rows { get; }
+
+    public Units Units { get; }
+
+    public int Count => Rows?.Length ?? Columns[0].Length;
+
+    public ColumnProfile[] Profiles =>
+        profiles ??= [.. Columns.Select(column => ColumnProfile.Of(column.Values.Span, Rows))];
+
+    public bool IsComplete => Profiles.All(profile => profile.Count == Count);
+
+    /// <summary>The row of the columns that is this sample's i-th.</summary>
+    public int SourceRow(int i) => Rows?[i] ?? i;
+
+    /// <summary>The same rows of some variables, in the same units.</summary>
+    public Sample Variables(IReadOnlyList<int> variables) =>
+        new([.. variables.Select(i => Columns[i])], Rows, Units.Select(variables));
+
+    /// <summary>A bootstrap sample, in the same units.</summary>
+    public Sample Resample(RandomStream random)
+    {
+        int[] rows = new int[Count];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = SourceRow(random.Index(rows.Length));
+        }
+
+        return new Sample(Columns, rows, Units);
+    }
+
+    /// <summary>Copies a variable's raw values from consecutive rows.</summary>
+    public void Read(int variable, int start, Span<double> target) =>
+        ColumnProfile.Gather(Columns[variable].Values.Span, Rows, start, target);
+
+    /// <summary>
+    /// Writes consecutive rows in standard units into the given rows of a matrix (by default its first), with NaN where
+    /// a value is missing and a 1 after the last variable.
+    /// </summary>
+    public void ReadRows(int start, int count, Matrix target, ReadOnlySpan<int> places = default)
+    {
+        const int Chunk = 256;
+        Span<double> values = stackalloc double[Chunk];
+        Span<int> offsets = stackalloc int[Chunk];
+        double[] store = target.Store;
+        for (int done = 0; done < count; done += Chunk)
+        {
+            Span<int> cells = offsets[..Math.Min(Chunk, count - done)];
+            for (int i = 0; i < cells.Length; i++)
+            {
+                cells[i] = target.Offset + ((places.IsEmpty ? done + i : places[done + i]) * target.Stride);
+                store[cells[i] + Columns.Count] = 1;
+            }
+
+            for (int j = 0; j < Columns.Count; j++)
+            {
+                Span<double> read = values[..cells.Length];
+                Read(j, start + done, read);
+                double centre = Units.Centre[j], reciprocal = 1 / Units.Scale[j];
+                for (int i = 0; i < cells.Length; i++)
+                {
+                    store[cells[i] + j] = (read[i] - centre) * reciprocal;
+                }
+            }
+        }
+    }
+
+    /// <summary>Consecutive rows for threads to share. They depend on the data alone, so sums keep their order.</summary>
+    public (int Start, int End)[] Slices(int most = 8)
+    {
+        long count = Math.Clamp(Count / 16384, 1, most);
+        return [.. Enumerable.Range(0, (int)count).Select(i => ((int)(Count * (long)i / count), (int)(Count * (i + 1L) / count)))];
+    }
+}

@@ -1,0 +1,199 @@
+using NativeSem.Data;
+using NativeSem.Numerics;
+
+namespace NativeSem.Moments;
+
+/// <summary>
+/// Information per row about the moments, in the natural coordinates η = W_c β, in which the information about β is
+/// W_c·W·W_c. There each piece is a covariance of the statistics t = (e, vech ee′): with G = [[ee′ + ½C, e], [e′, 1]],
+/// Cov(e_a e_b, e_c e_d) = G_ac C_bd + G_ad C_bc + G_bc C_ad + G_bd C_ac. So it is read off T = mean(C ⊗ G), of which a
+/// pattern touches only the rows of its missing pairs. Traces of products do not depend on the coordinates.
+/// </summary>
+internal static class MomentInformation
+{
+    /// <summary>The information in the observed data: complete less missing (Louis, 1982).</summary>
+    public static Matrix Observed(Completion completion, bool expected, Work work)
+    {
+        Matrix products = MissingProducts(completion, expected, -1, work);
+        AddComplete(products, completion.At, expected ? completion.At.Expect(completion.At) : completion.Expectation, work);
+        return Assemble(products, completion.At.Variables, work);
+    }
+
+    /// <summary>The information that the missing values would have added.</summary>
+    public static Matrix Missing(Completion completion, bool expected, Work work) =>
+        Assemble(MissingProducts(completion, expected, 1, work), completion.At.Variables, work);
+
+    /// <summary>The observed information of complete data with the given E-step.</summary>
+    public static Matrix Complete(NormalMoments at, Expectation data, Work work)
+    {
+        int size = MomentLayout.Count(at.Variables) + 1;
+        var products = new Matrix(size, size);
+        AddComplete(products, at, data, work);
+        return Assemble(products, at.Variables, work);
+    }
+
+    // The complete-data information has the same form, with Σ for C and [[Q − ½Σ, r], [r′, 1]] for G.
+    private static void AddComplete(Matrix products, NormalMoments at, Expectation data, Work work)
+    {
+        double[] g = [.. new NormalMoments(data.Residual, data.Scatter.Copy().Add(at.Covariance, -0.5)).ToVector(), 1];
+        double[] c = at.ToVector();
+        work.For(c.Length - at.Variables, 10.0 * c.Length * c.Length,
+            pair => Vectors.Add(products.Row(at.Variables + pair), c[at.Variables + pair], g));
+    }
+
+    private static Matrix MissingProducts(Completion completion, bool expected, double sign, Work work)
+    {
+        PatternRows data = completion.Data;
+        int p = data.Variables, size = MomentLayout.Count(p) + 1;
+        var products = new Matrix(size, size);
+        List<int>[] missingIn = [.. Enumerable.Range(0, p).Select(_ => new List<int>())];
+        double cost = 0;
+        for (int pattern = 0; pattern < data.Patterns.Length; pattern++)
+        {
+            foreach (int variable in data.Patterns[pattern].Missing)
+            {
+                missingIn[variable].Add(pattern);
+                cost += 4.0 * data.Patterns[pattern].Missing.Length * size;
+            }
+        }
+
+        work.For(p, cost, index =>
+        {
+            int b = p - 1 - index;
+            if (missingIn[b].Count > 0)
+            {
+                new PairProducts(completion, expected).Fill(products, b, missingIn[b], sign / data.Count);
+            }
+        });
+        return products;
+    }
+
+    // A mean is the pair of its variable with a constant, which has the place p among variables and p* among pairs.
+    private static Matrix Assemble(Matrix products, int p, Work work)
+    {
+        const int Tile = 32;
+        int size = MomentLayout.Count(p);
+        double cost = 20.0 * size * size;
+        work.For((size / Tile) + 1, cost, tile =>
+        {
+            int first = tile * Tile, end = Math.Min(size + 1, first + Tile);
+            for (int j = 0; j < end; j++)
+            {
+                Span<double> row = products.Row(j);
+                for (int i = Math.Max(first, j); i < end; i++)
+                {
+                    ref double mirrored = ref products[i, j];
+                    mirrored = row[i] += mirrored;
+                }
+            }
+        });
+
+        int[][] pairs = new int[p + 1][];
+        for (int a = 0; a <= p; a++)
+        {
+            pairs[a] = new int[p + 1];
+            for (int b = 0; b <= p; b++)
+            {
+                pairs[a][b] = Math.Max(a, b) < p ? MomentLayout.Index(p, a, b) : a == b ? size : Math.Min(a, b);
+            }
+        }
+
+        var information = new Matrix(size, size);
+        work.For(p, cost, a =>
+        {
+            for (int b = a; b <= p; b++)
+            {
+                int[] withA = pairs[a], withB = pairs[b];
+                Span<double> row = information.Row(withA[b]);
+                for (int c = 0; c < p; c++)
+                {
+                    Span<double> ac = products.Row(withA[c]), bc = products.Row(withB[c]);
+                    Span<double> cells = row.Slice(pairs[c][c], p - c);
+                    ReadOnlySpan<int> ad = withA.AsSpan(c, cells.Length), bd = withB.AsSpan(c, cells.Length);
+                    row[c] = ac[withB[p]] + bc[withA[p]];
+                    for (int d = 0; d < cells.Length; d++)
+                    {
+                        cells[d] = ac[bd[d]] + bc[ad[d]];
+                    }
+                }
+            }
+        });
+        return information;
+    }
+
+    /// <summary>Sums C_bd·G over the patterns that miss both b and d, as one weighted cross-product for each pair.</summary>
+    private sealed class PairProducts(Completion completion, bool expected)
+    {
+        private const int BufferRows = 64;
+
+        private readonly PatternRows data = completion.Data;
+        private readonly Matrix plain = completion.Buffer(BufferRows);
+        private readonly Matrix weighted = completion.Buffer(BufferRows);
+        private readonly Matrix sum = completion.Buffer(completion.At.Variables + 1);
+        private int buffered;
+
+        public void Fill(Matrix products, int b, List<int> patterns, double factor)
+        {
+            int p = data.Variables;
+            var partners = new List<(int Pattern, double Weight)>?[b + 1];
+            foreach (int pattern in patterns)
+            {
+                int[] missing = data.Patterns[pattern].Missing;
+                int i = Array.IndexOf(missing, b);
+                ReadOnlySpan<double> row = completion.Conditional(pattern).Slice(i * (i + 1) / 2, i + 1);
+                for (int j = 0; j <= i; j++)
+                {
+                    (partners[missing[j]] ??= []).Add((pattern, factor * row[j]));
+                }
+            }
+
+            for (int d = 0; d <= b; d++)
+            {
+                if (partners[d] is { } both)
+                {
+                    Sum(both);
+                    Span<double> target = products.Row(MomentLayout.Index(p, b, d));
+                    MomentLayout.Pack(sum.Corner(p), target);
+                    for (int a = 0; a <= p; a++)
+                    {
+                        target[a < p ? a : target.Length - 1] = sum[a, p];
+                    }
+                }
+            }
+        }
+
+        // In expectation ee′ is Σ − C, so G is Σ − ½C with no residual.
+        private void Sum(List<(int Pattern, double Weight)> patterns)
+        {
+            double total = 0;
+            sum.Clear();
+            foreach ((int pattern, double weight) in patterns)
+            {
+                (int[] missing, int count) = data.Patterns[pattern];
+                PatternKernel.Scatter(sum, (expected ? -0.5 : 0.5) * weight * count, completion.Conditional(pattern), missing);
+                total += weight * count;
+                for (int row = data.FirstRow[pattern]; !expected && row < data.FirstRow[pattern + 1]; row++)
+                {
+                    PatternKernel.CopyTwice(completion.Residuals.Row(row), plain.Row(buffered), weight, weighted.Row(buffered));
+                    if (++buffered == BufferRows)
+                    {
+                        Flush();
+                    }
+                }
+            }
+
+            Flush();
+            if (expected)
+            {
+                sum.Corner(data.Variables).Add(completion.At.Covariance, total);
+                sum[data.Variables, data.Variables] = total;
+            }
+        }
+
+        private void Flush()
+        {
+            Product.AddUpper(sum, 1, weighted.Block(0, 0, buffered, sum.Rows).T, plain.TopRows(buffered));
+            buffered = 0;
+        }
+    }
+}

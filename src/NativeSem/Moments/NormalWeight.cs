@@ -1,0 +1,78 @@
+using NativeSem.Numerics;
+
+namespace NativeSem.Moments;
+
+/// <summary>A symmetric weight on vectors of moments.</summary>
+internal interface IWeight
+{
+    /// <summary>The weight applied to each row, as a new matrix.</summary>
+    Matrix Apply(Matrix rows, Work work);
+}
+
+internal sealed record FullWeight(Matrix Matrix) : IWeight
+{
+    public Matrix Apply(Matrix rows, Work work) => Product.Of(rows, Matrix, work);
+}
+
+internal sealed record DiagonalWeight(double[] Diagonal) : IWeight
+{
+    public Matrix Apply(Matrix rows, Work work) => Matrix.Of(rows.Rows, rows.Columns, (i, j) => rows[i, j] * Diagonal[j]);
+}
+
+/// <summary>
+/// The complete-data information W_c of a normal sample, or its inverse, applied as two p × p products: no Kronecker
+/// or duplication matrix is formed.
+/// </summary>
+internal sealed class NormalWeight : IWeight
+{
+    private readonly Matrix matrix;
+    private readonly double diagonalIn;
+    private readonly double diagonalOut;
+
+    private NormalWeight(Matrix matrix, double diagonalIn, double diagonalOut) =>
+        (this.matrix, this.diagonalIn, this.diagonalOut) = (matrix, diagonalIn, diagonalOut);
+
+    /// <summary>W_c = diag(K, ½D′(K ⊗ K)D).</summary>
+    public static NormalWeight Information(NormalMoments at) => new(at.Precision, 1, 0.5);
+
+    /// <summary>W_c⁻¹, the covariance of the moments of complete normal data.</summary>
+    public static NormalWeight Covariance(NormalMoments at) => new(at.Covariance, 2, 1);
+
+    public Matrix Apply(Matrix rows, Work work)
+    {
+        const int Batch = 64;
+        int p = matrix.Rows;
+        var result = new Matrix(rows.Rows, rows.Columns);
+        var padded = new Matrix(p, Vectors.Padded(p));
+        matrix.CopyTo(padded);
+        Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), matrix);
+        work.For((rows.Rows + Batch - 1) / Batch, 6.0 * rows.Rows * p * p * p, batch =>
+        {
+            Matrix square = new(p, p), half = new(p, padded.Columns), whole = new(p, padded.Columns), corner = whole.Corner(p);
+            for (int row = batch * Batch; row < Math.Min(rows.Rows, (batch + 1) * Batch); row++)
+            {
+                Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), padded);
+                Product.SetUpper(whole, matrix, half);
+                MomentLayout.Pack(corner, result.Row(row), diagonalOut);
+            }
+        });
+        return result;
+    }
+
+    /// <summary>The rows of W_c⁻¹ for the moments of Az: their covariance with the moments of z.</summary>
+    public static Matrix CrossCovariance(NormalMoments at, Matrix weights)
+    {
+        int k = weights.Rows;
+        Matrix cross = Product.Of(weights, at.Covariance), rows = new(MomentLayout.Count(k), MomentLayout.Count(at.Variables));
+        for (int i = 0, row = k; i < k; i++)
+        {
+            cross.Row(i).CopyTo(rows.Row(i));
+            for (int j = i; j < k; j++)
+            {
+                MomentLayout.AddPair(rows.Row(row++), 1, cross.Row(i), cross.Row(j));
+            }
+        }
+
+        return rows;
+    }
+}

@@ -1,0 +1,40 @@
+namespace NativeSem.Numerics;
+
+/// <summary>Matrix products.</summary>
+internal static class Product
+{
+    public static Matrix Of(Operand a, Operand b, Work? work = null)
+    {
+        var result = new Matrix(a.Rows, b.Columns);
+        Set(result, a, b, work);
+        return result;
+    }
+
+    /// <summary>A product that is known to be symmetric, at half the cost.</summary>
+    public static Matrix Symmetric(Operand a, Operand b, Work? work = null)
+    {
+        var result = new Matrix(a.Rows, b.Columns);
+        SetUpper(result, a, b, work);
+        return result.Mirror(work);
+    }
+
+    /// <summary>ASA′ for a symmetric S.</summary>
+    public static Matrix Sandwich(Operand a, Matrix s, Work? work = null) =>
+        Symmetric(Of(a, s, work), a with { Transposed = !a.Transposed }, work);
+
+    /// <summary>C = AB.</summary>
+    public static void Set(Matrix c, Operand a, Operand b, Work? work = null) =>
+        ProductKernel.Run(c, 1, a, b, add: false, upper: false, work);
+
+    /// <summary>C = AB on and above the diagonal. What is left below it has no meaning.</summary>
+    public static void SetUpper(Matrix c, Operand a, Operand b, Work? work = null) =>
+        ProductKernel.Run(c, 1, a, b, add: false, upper: true, work);
+
+    /// <summary>C += factor·AB.</summary>
+    public static void Add(Matrix c, double factor, Operand a, Operand b, Work? work = null) =>
+        ProductKernel.Run(c, factor, a, b, add: true, upper: false, work);
+
+    /// <summary>C += factor·AB on and above the diagonal. What is left below it has no meaning.</summary>
+    public static void AddUpper(Matrix c, double factor, Operand a, Operand b, Work? work = null) =>
+        ProductKernel.Run(c, factor, a, b, add: true, upper: true, work);
+}
