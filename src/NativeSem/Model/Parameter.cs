@@ -24,4 +24,13 @@ internal sealed record Parameter(string Lhs, Operator Op, string Rhs, int Group)
     public double Lower { get; init; } = double.NegativeInfinity;
 
     public double Upper { get; init; } = double.PositiveInfinity;
+
+    public Cell Cell => new(Lhs, Op, Rhs);
+
+    public bool IsBounded => Free && (double.IsFinite(Lower) || double.IsFinite(Upper));
+
+    public bool IsVariance => Op == Operator.Covariance && Lhs == Rhs;
+
+    /// <summary>lavaan's name for the row when it has no label: "f=~x2", "x1~1", "x1~~x1.g2".</summary>
+    public string PlainName => Group == 0 ? Cell.ToString() : $"{Cell}.g{Group + 1}";
 }

@@ -1,0 +1,145 @@
+using NativeSem.Syntax;
+
+namespace NativeSem.Model;
+
+/// <summary>What relates the rows of a table, besides shared labels.</summary>
+/// <param name="Ties">Pairs of rows that are equal.</param>
+/// <param name="Relations">The definitions and constraints, as written.</param>
+internal sealed record RowLinks(
+    IReadOnlyList<(int First, int Second)> Ties, IReadOnlyList<Relation> Relations, RowLabels Plabels);
+
+/// <summary>The one description of a complete model: its cells, and the equalities and functions among them.</summary>
+internal sealed class ParameterTable
+{
+    private readonly Parameter[] rows;
+    private readonly RowLinks links;
+
+    public ParameterTable(
+        Parameter[] rows,
+        IReadOnlyList<string> observed,
+        IReadOnlyList<string> latent,
+        IReadOnlyList<string> covariates,
+        int groupCount,
+        RowLinks links)
+    {
+        (this.rows, this.links) = (rows, links);
+        (Observed, Latent, Covariates, GroupCount) = (observed, latent, covariates, groupCount);
+        HasMeans = Array.Exists(rows, row => row.Op == Operator.Intercept);
+        var classes = new EqualRows(rows, links.Ties, row => row.Free);
+        if (links.Relations.Count > 0 || Array.Exists(rows, row => row.IsBounded))
+        {
+            (Definitions, Constraints) = CompileFunctions(classes);
+        }
+
+        Coordinate = new int[rows.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int first = classes.First(row);
+            Coordinate[row] = !rows[row].Free ? -1 : first == row ? CoordinateCount++ : Coordinate[first];
+        }
+    }
+
+    public IReadOnlyList<Parameter> Parameters => rows;
+
+    public IReadOnlyList<string> Observed { get; }
+
+    public IReadOnlyList<string> Latent { get; }
+
+    /// <summary>The observed variables that only predict, whether their moments are fixed or free.</summary>
+    public IReadOnlyList<string> Covariates { get; }
+
+    public int GroupCount { get; }
+
+    public bool HasMeans { get; }
+
+    /// <summary>Each row's index in the vector that is optimised, or -1. Equal rows share an index.</summary>
+    public int[] Coordinate { get; }
+
+    public int CoordinateCount { get; }
+
+    public IReadOnlyList<Definition> Definitions { get; } = [];
+
+    /// <summary>The constraints that shared coordinates do not express, then the bounds of free rows.</summary>
+    public IReadOnlyList<Constraint> Constraints { get; } = [];
+
+    /// <summary>A table of these rows alone, such as a baseline model.</summary>
+    public static ParameterTable Of(
+        IEnumerable<Parameter> rows, IReadOnlyList<string> observed, IReadOnlyList<string> covariates, int groupCount)
+    {
+        Parameter[] all = [.. rows];
+        return new(all, observed, [.. Factors(all).Distinct()], covariates, groupCount, new([], [], RowLabels.ByPosition));
+    }
+
+    /// <summary>This table with more rows at its end. Variables that they bring follow the present ones.</summary>
+    public ParameterTable With(IEnumerable<Parameter> extraRows)
+    {
+        Parameter[] extra = [.. extraRows];
+        string[] latent = [.. Latent.Union(Factors(extra))];
+        IEnumerable<string> named = extra.SelectMany(row =>
+            row.Op is Operator.Intercept or Operator.Threshold ? [row.Lhs] : (string[])[row.Lhs, row.Rhs]);
+        return new([.. rows, .. extra], [.. Observed.Union(named).Except(latent)], latent, Covariates, GroupCount, links);
+    }
+
+    /// <summary>The same rows with other attributes.</summary>
+    public ParameterTable Select(Func<Parameter, Parameter> change) =>
+        new([.. rows.Select(change)], Observed, Latent, Covariates, GroupCount, links);
+
+    /// <summary>The row's name in lavaan's coef().</summary>
+    public string NameOf(int row) => rows[row].Label.Length > 0 ? rows[row].Label : rows[row].PlainName;
+
+    /// <summary>The hypotheses of a Wald test: == lines, and := lines that they use.</summary>
+    public IReadOnlyList<Constraint> ParseConstraints(string text)
+    {
+        const string Advice = "a test takes equalities between labels, such as a == b or a + b == 0.";
+        ParsedModel parsed = ModelParser.Parse(text, "the constraints");
+        if (parsed.Elements.Count > 0)
+        {
+            throw parsed.Elements[0].Place.Error(Advice);
+        }
+
+        var compiler = new FunctionCompiler(rows, links.Plabels, links.Relations.Concat(parsed.Relations));
+        Constraint[] constraints =
+        [
+            .. parsed.Relations.Where(relation => relation.Op != Operator.Definition).Select(relation =>
+                relation.Op == Operator.Equal ? compiler.Constraint(relation) : throw relation.Left.Place.Error(Advice)),
+        ];
+        return constraints.Length > 0 ? constraints : throw new SemException($"There is nothing to test: {Advice}");
+    }
+
+    /// <summary>lavaan's parTable(), without hidden rows. The arrays go by row, then by definition.</summary>
+    public Table ToTable(
+        string name, double[] start, double[] est, double[] se, double[] definedEst, double[] definedSe) =>
+        new ParameterTableWriter(rows, links).Write(name, start, est, se, definedEst, definedSe);
+
+    private static IEnumerable<string> Factors(Parameter[] rows) =>
+        rows.Where(row => row.Op == Operator.Loading).Select(row => row.Lhs);
+
+    /// <summary>Also joins the classes of free rows that a plain a == b makes equal.</summary>
+    private (List<Definition>, List<Constraint>) CompileFunctions(EqualRows classes)
+    {
+        var compiler = new FunctionCompiler(rows, links.Plabels, links.Relations);
+        (List<Definition> definitions, List<Constraint> constraints) = ([], []);
+        foreach (Relation relation in links.Relations)
+        {
+            (int a, int b) = (compiler.RowOf(relation.Left), compiler.RowOf(relation.Right));
+            bool isPlain = relation.Op == Operator.Equal && a >= 0 && b >= 0;
+            if (relation.Op == Operator.Definition)
+            {
+                definitions.Add(compiler.Definition(relation));
+            }
+            else if (isPlain && rows[a].Free && rows[b].Free)
+            {
+                classes.Join(a, b);
+            }
+            else if (!isPlain || rows[a].Free || rows[b].Free || rows[a].Value != rows[b].Value)
+            {
+                constraints.Add(compiler.Constraint(relation));
+            }
+        }
+
+        // Equal rows with the same bounds would give the optimiser one constraint several times.
+        constraints.AddRange(Enumerable.Range(0, rows.Length).Where(row => rows[row].IsBounded)
+            .DistinctBy(row => (classes.First(row), rows[row].Lower, rows[row].Upper)).SelectMany(compiler.Bounds));
+        return (definitions, constraints);
+    }
+}
