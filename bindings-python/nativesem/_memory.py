@@ -5,6 +5,7 @@ import ctypes
 import struct
 from collections.abc import Sequence
 from ctypes import c_char, c_char_p, c_void_p
+from typing import Any
 
 import numpy as np
 
