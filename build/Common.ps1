@@ -59,13 +59,31 @@ function Get-Source([string[]] $Paths) {
         Where-Object { $_.FullName.Substring($Root.Length) -notmatch $litter } | Sort-Object FullName
 }
 
+function Copy-Source([string] $From, [string] $To) {
+    foreach ($file in Get-Source $From) {
+        $copy = Join-Path $To ([IO.Path]::GetRelativePath($From, $file.FullName))
+        $null = New-Directory (Split-Path $copy)
+        $null = $file.CopyTo($copy)
+    }
+}
+
+# Runs the chosen stages, or all. A failure does not hide those after it.
+function Invoke-Stage([Collections.IDictionary] $Stages, [string[]] $Chosen) {
+    $unknown = $Chosen | Where-Object { $_ -notin $Stages.Keys }
+    if ($unknown) { throw "There is no stage '$unknown': choose among $($Stages.Keys -join ', ')." }
+    Initialize-Part testing
+    $failures = foreach ($stage in $Chosen ? $Chosen : $Stages.Keys) {
+        try { Invoke-Step $stage $Stages[$stage] } catch { "${stage}: $($_.Exception.Message)" }
+    }
+    if ($failures) { throw "FAILED $($failures -join "`nFAILED ")" }
+}
+
 # Runs the recipe unless the product exists and was made from sources with the same contents.
 function Update-Product([string] $Label, [string] $Product, [string[]] $Sources, [scriptblock] $Recipe) {
     $stamp = Join-Path (New-Directory "$Work/stamps") ($Label -replace '\W+', '-')
     $state = (Get-Source $Sources | Get-FileHash | ForEach-Object { "$($_.Hash) $($_.Path)" }) -join "`n"
-    if ((Test-Path -LiteralPath $Product) -and [IO.File]::Exists($stamp) -and [IO.File]::ReadAllText($stamp) -eq $state) {
-        return
-    }
+    $current = [IO.File]::Exists($stamp) -and [IO.File]::ReadAllText($stamp) -eq $state
+    if ($current -and (Test-Path -LiteralPath $Product)) { return }
     [IO.File]::Delete($stamp)
     Invoke-Step $Label $Recipe
     [IO.File]::WriteAllText($stamp, $state)

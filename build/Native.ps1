@@ -1,11 +1,14 @@
 # The native library: a core for each CPU level, and the front library that chooses among them.
 
+$ProgramSuffix = $IsWindows ? '.exe' : ''
 $LibraryPrefix = $IsWindows ? '' : 'lib'
 $LibrarySuffix = $IsWindows ? '.dll' : $IsMacOS ? '.dylib' : '.so'
 $FrontLibrary = Join-Path $Lib "${LibraryPrefix}nativesem$LibrarySuffix"
 $AllLevels = @($Architecture -eq 'arm64' ? 'arm64' : ('baseline', 'v3', 'v4'))
 $CCompiler = $env:CC ? @(-split $env:CC) : @('cc')
 $CWarnings = '-Wall', '-Wextra', '-Wpedantic', '-Wshadow', '-Wconversion'
+$CFlags = $IsWindows ? ('/nologo', '/std:c11', '/O2', '/W3', '/D_CRT_SECURE_NO_WARNINGS') :
+    (@('-std=c99', '-O2', '-pthread', '-D_GNU_SOURCE') + $CWarnings)
 
 function Get-CorePath([string] $Level) { Join-Path $Lib "${LibraryPrefix}nativesem-core-$Level$LibrarySuffix" }
 
@@ -56,15 +59,14 @@ function Build-Front {
         Use-Directory (New-Directory "$Work/front" -Empty) {
             if ($IsWindows) {
                 Enter-VisualStudio
-                Invoke-Program cl /nologo /std:c11 /O2 /W3 /MT /LD /D_CRT_SECURE_NO_WARNINGS (Get-FrontSource) "/Fe$name"
+                Invoke-Program cl $CFlags /MT /LD (Get-FrontSource) "/Fe$name"
                 Copy-Item nativesem.lib $Lib
             }
             else {
                 # The runtime cannot be unloaded, so neither can the library that holds its signal and fork handlers.
                 $linking = $IsMacOS ? ('-dynamiclib', '-install_name', "@rpath/$name", '-mmacosx-version-min=12.0') :
                     ('-shared', "-Wl,-soname,$name,-z,nodelete,-z,defs", '-ldl', '-lm')
-                Invoke-Program $CCompiler '-std=c99' -O2 -fPIC -pthread '-fvisibility=hidden' -D_GNU_SOURCE $CWarnings `
-                    (Get-FrontSource) -o $name $linking
+                Invoke-Program $CCompiler $CFlags -fPIC '-fvisibility=hidden' (Get-FrontSource) -o $name $linking
             }
             Copy-Atomically (Join-Path $PWD $name) $FrontLibrary
         }
@@ -87,10 +89,27 @@ function Build-Native([string[]] $Levels) {
     $AllLevels | Where-Object { $_ -notin $Levels } | ForEach-Object { [IO.File]::Delete((Get-CorePath $_)) }
     Build-Front
     Write-Notice
+    Copy-Item "$Root/LICENSE" $Lib
     Copy-Item "$Root/src/loader/nativesem.h" $Include
 }
 
 function Copy-Library([string] $Destination) {
     $folder = New-Directory $Destination
     Get-ChildItem -LiteralPath $Lib -File | ForEach-Object { Copy-Atomically $_ (Join-Path $folder $_.Name) }
+}
+
+# Compiles a program against artifacts/, and gives its path.
+function Build-CProgram([string] $Name, [string[]] $Sources, [string[]] $Flags) {
+    $folder = New-Directory "$Work/c"
+    $executable = Join-Path $folder "$Name$ProgramSuffix"
+    if ($IsWindows) {
+        Enter-VisualStudio
+        Invoke-Program cl $CFlags "/I$Include" $Sources "/Fo$folder/" "/Fe$executable" "$Lib/nativesem.lib"
+        Copy-Library $folder
+    }
+    else {
+        Invoke-Program $CCompiler $CFlags $Flags "-I$Include" $Sources -o $executable `
+            "-L$Lib" "-Wl,-rpath,$Lib" -lnativesem -lm
+    }
+    $executable
 }

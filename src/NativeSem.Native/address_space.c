@@ -3,7 +3,9 @@
  * Under a cap on address space (ulimit -v) the collector reserves half of the cap, and ends the process if that fails.
  * It does fail where the host already uses half, and in any forked child, which inherits its parent's reservation. So
  * the runtime is told what is left of the cap. */
+#ifndef _GNU_SOURCE
 #define _GNU_SOURCE
+#endif
 #include <stdio.h>
 #include <sys/resource.h>
 #include <unistd.h>

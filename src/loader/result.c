@@ -93,7 +93,7 @@ const char *nsem_table_text(const nsem_table *table, const char *column, int64_t
         return NULL;
     }
     double code = cell(table, found, row);
-    return !isnan(code) && code >= 1 && code <= found->level_count ? found->levels[(int32_t)code - 1] : NULL;
+    return code >= 1 && code <= found->level_count ? found->levels[(int32_t)code - 1] : NULL;
 }
 
 static int64_t row_named(const nsem_table *table, const char *name)

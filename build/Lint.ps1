@@ -1,0 +1,30 @@
+# The linters and type checkers. The C tests and examples are also compiled with warnings as errors when they run.
+
+# The analysers run in the compiler, with warnings as errors.
+function Build-Solution { Invoke-Program dotnet build NativeSem.sln --configuration Release --verbosity quiet }
+
+$LintStages = [ordered]@{
+    dotnet = {
+        Build-Solution
+        Invoke-Program dotnet format whitespace NativeSem.sln --no-restore --verify-no-changes
+        Invoke-Program dotnet format style NativeSem.sln --no-restore --verify-no-changes
+    }
+    c      = {
+        if ($IsWindows) { return }
+        $sources = @(Get-FrontSource) + ($IsLinux ? "$Root/src/NativeSem.Native/address_space.c" : @())
+        Use-Directory (New-Directory "$Work/lint") { Invoke-Program $CCompiler $CFlags -Werror -c $sources }
+        $glue = Get-ChildItem "$Root/bindings-r/src/*.c"
+        Invoke-Program $CCompiler '-std=c99' -Wall -Wextra -Wno-cast-function-type -Werror -fsyntax-only `
+            -isystem (Rscript -e "cat(R.home('include'))") "-I$Root/src/loader" $glue.FullName
+    }
+    python = {
+        Invoke-Program $SystemPython -m flake8
+        Invoke-Program $SystemPython -m mypy --strict --cache-dir "$Work/mypy"
+    }
+    r      = {
+        # lintr looks the package's own functions up in its installed namespace.
+        Initialize-Part r
+        $folders = Get-ChildItem $Root -Directory | Where-Object Name -NE artifacts
+        Invoke-Program Rscript build/lint.R (Get-Source $folders.FullName | Where-Object Extension -EQ .R).FullName
+    }
+}
