@@ -1,0 +1,236 @@
+using NativeSem.Numerics;
+
+namespace NativeSem.Moments;
+
+/// <summary>The polychoric correlation of two items, with the thresholds held at their margins' (Olsson, 1979).</summary>
+internal sealed class PolychoricPair
+{
+    /// <summary>The bound of the search for a correlation, as in lavaan.</summary>
+    public const double Limit = 0.999;
+
+    private readonly OrdinalItem first;
+    private readonly OrdinalItem second;
+    private readonly BivariateNormal normal;
+
+    // Tables hold a cell for each pair of categories, with a last row and column for missing responses.
+    private readonly int width;
+    private readonly double[] counts;
+    private readonly double[] probabilities;
+    private readonly double[] slopes;
+    private readonly double[] corners;
+
+    public PolychoricPair(OrdinalItem first, OrdinalItem second, string where)
+    {
+        (this.first, this.second, width) = (first, second, second.Count + 1);
+        normal = new BivariateNormal(first.Thresholds, second.Thresholds);
+        counts = CrossTable(first, second);
+        (probabilities, slopes, corners) = (new double[counts.Length], new double[counts.Length], new double[counts.Length]);
+        Observed = (int)counts.Sum();
+        if (Observed == 0)
+        {
+            throw new SemException(
+                $"The items {Names} are never observed together{where}, so their correlation cannot be estimated. "
+                + "Leave one of them out.");
+        }
+
+        int used = Array.FindIndex(counts, count => count > 0);
+        bool firstVaries = false, secondVaries = false;
+        for (int cell = used; cell < counts.Length; cell++)
+        {
+            firstVaries |= counts[cell] > 0 && cell / width != used / width;
+            secondVaries |= counts[cell] > 0 && cell % width != used % width;
+        }
+
+        if (!(firstVaries && secondVaries))
+        {
+            throw new SemException(
+                $"The item '{(firstVaries ? second : first).Scale.Name}' is constant in the {Wording.Count(Observed, "row")}"
+                + $"{where} with both {Names}, so their correlation cannot be estimated. Leave one of them out.");
+        }
+
+        bool twoByTwo = first.Count == 2 && second.Count == 2;
+        Correlation = !twoByTwo ? Maximise(counts)
+            : counts[1] + counts[3] == 0 ? 1
+            : counts[0] + counts[4] == 0 ? -1
+            : Maximise(WithoutLoneZero());
+    }
+
+    public string Names => $"'{first.Scale.Name}' and '{second.Scale.Name}'";
+
+    /// <summary>The rows that observe both items.</summary>
+    public int Observed { get; }
+
+    public double Correlation { get; }
+
+    /// <summary>Whether half a row was moved into the one empty cell of a 2 × 2 table.</summary>
+    public bool Adjusted { get; private set; }
+
+    // Derivatives do not exist at ±1.
+    private double Inside => Math.Clamp(Correlation, -Limit, Limit);
+
+    /// <summary>
+    /// What a row adds to the error of the correlation, by its cell: the score, less what the row does through the
+    /// thresholds, over the information. Derivatives are estimated by products of scores (Muthén, 1984).
+    /// </summary>
+    public double[] Influence()
+    {
+        Evaluate(Inside, counts);
+        double[] scores = new double[counts.Length], weights = new double[counts.Length];
+        double information = 0;
+        for (int cell = 0; cell < counts.Length; cell++)
+        {
+            if (counts[cell] > 0)
+            {
+                scores[cell] = slopes[cell] / probabilities[cell];
+                weights[cell] = counts[cell] * scores[cell] / probabilities[cell];
+                information += counts[cell] * scores[cell] * scores[cell];
+            }
+        }
+
+        double[] byFirst = ThroughThresholds(first, second, weights, width, 1);
+        double[] bySecond = ThroughThresholds(second, first, weights, 1, width);
+        for (int a = 0, cell = 0; a <= first.Count; a++)
+        {
+            for (int b = 0; b < width; b++, cell++)
+            {
+                scores[cell] = (scores[cell] - byFirst[a] - bySecond[b]) / information;
+            }
+        }
+
+        return scores;
+    }
+
+    private static double[] CrossTable(OrdinalItem first, OrdinalItem second)
+    {
+        int width = second.Count + 1;
+        int[] tally = new int[(first.Count + 1) * width];
+        ReadOnlySpan<byte> a = first.Categories, b = second.Categories.AsSpan(0, a.Length);
+        for (int row = 0; row < a.Length; row++)
+        {
+            tally[(a[row] * width) + b[row]]++;
+        }
+
+        double[] table = new double[tally.Length];
+        for (int cell = 0; cell < table.Length - width; cell++)
+        {
+            table[cell] = cell % width == second.Count ? 0 : tally[cell];
+        }
+
+        return table;
+    }
+
+    // One empty cell in a 2 × 2 table would put the correlation at ±1. Like lavaan, fill it and keep the margins.
+    private double[] WithoutLoneZero()
+    {
+        int[] cells = [0, 1, 3, 4], empty = Array.FindAll(cells, cell => counts[cell] == 0);
+        if (empty.Length != 1)
+        {
+            return counts;
+        }
+
+        Adjusted = true;
+        double[] table = [.. counts];
+        Array.ForEach(cells, cell => table[cell] += cell % 2 == empty[0] % 2 ? 0.5 : -0.5);
+        return table;
+    }
+
+    // Newton's method on the score, inside a bracket. The curvature is the secant's once there is one.
+    private double Maximise(double[] table)
+    {
+        double low = -1, high = 1, rho = 0, lastRho = 0, lastScore = 0;
+        for (int iteration = 0; iteration < 100; iteration++)
+        {
+            Evaluate(rho, table);
+            double score = 0, information = 0;
+            for (int cell = 0; cell < table.Length; cell++)
+            {
+                if (table[cell] > 0)
+                {
+                    double ratio = probabilities[cell] > 1e-280 ? slopes[cell] / probabilities[cell] : -1e6 * rho;
+                    (score, information) = (score + (table[cell] * ratio), information + (table[cell] * ratio * ratio));
+                }
+            }
+
+            // Near a perfect association the likelihood is flat to rounding, though it still rises.
+            bool flat = information < 1e-12;
+            (low, high) = (flat ? rho : score) > 0 ? (rho, high) : (low, rho);
+            if (low >= Limit || high <= -Limit)
+            {
+                return rho;
+            }
+
+            double secant = (lastScore - score) / (rho - lastRho);
+            double step = flat ? rho : score / (iteration > 1 && secant > 0 ? secant : information);
+            if (Math.Abs(step) < 1e-9 * (1 - Math.Abs(rho)) || high - low < 1e-12)
+            {
+                return rho + (flat ? 0 : Math.Clamp(step, low - rho, high - rho));
+            }
+
+            (lastRho, lastScore) = (rho, score);
+            rho = Math.Clamp(rho + step > low && rho + step < high && iteration < 30 ? rho + step : (low + high) / 2, -Limit, Limit);
+        }
+
+        return rho;
+    }
+
+    // Sets the probabilities of the cells that the table uses, and their derivatives in the correlation.
+    private void Evaluate(double rho, double[] table)
+    {
+        normal.Evaluate(rho);
+        Differences(normal.Excess, probabilities);
+        Differences(normal.Density, slopes);
+        for (int a = 0; a < first.Count; a++)
+        {
+            for (int b = 0, cell = a * width; b < second.Count; b++, cell++)
+            {
+                probabilities[cell] += first.Shares[a] * second.Shares[b];
+                if (probabilities[cell] < 1e-9 && table[cell] > 0)
+                {
+                    probabilities[cell] = BivariateNormal.RemoteRectangle(
+                        first.Bound(a), first.Bound(a + 1), second.Bound(b), second.Bound(b + 1), rho);
+                }
+            }
+        }
+    }
+
+    // From a function's values at the inner corners, and zero at the outer ones, to its mass in each cell.
+    private void Differences(double[] inner, double[] cells)
+    {
+        for (int a = 1; a < first.Count; a++)
+        {
+            inner.AsSpan((a - 1) * (width - 2), width - 2).CopyTo(corners.AsSpan((a * width) + 1));
+        }
+
+        for (int a = 0; a < first.Count; a++)
+        {
+            for (int cell = a * width, end = cell + second.Count; cell < end; cell++)
+            {
+                cells[cell] = corners[cell + width + 1] - corners[cell + width] - corners[cell + 1] + corners[cell];
+            }
+        }
+    }
+
+    // Σ weight·∂π/∂τ for each threshold of an item, applied to the thresholds' own influence.
+    private double[] ThroughThresholds(OrdinalItem item, OrdinalItem other, double[] weights, int step, int otherStep)
+    {
+        double[] cross = new double[item.Count - 1];
+        double precision = 1 / Math.Sqrt(1 - (Inside * Inside));
+        for (int k = 0; k < cross.Length; k++)
+        {
+            double threshold = item.Thresholds[k], lastZ = double.NegativeInfinity, lastTail = 0;
+            for (int b = 0, cell = k * step; b < other.Count; b++, cell += otherStep)
+            {
+                // The smaller tail keeps its digits.
+                double z = (other.Bound(b + 1) - (Inside * threshold)) * precision;
+                double tail = Distributions.NormalCdf(-Math.Abs(z));
+                double mass = z <= 0 ? tail - lastTail : lastZ > 0 ? lastTail - tail : 1 - tail - lastTail;
+                cross[k] += mass * (weights[cell] - weights[cell + step]);
+                (lastZ, lastTail) = (z, tail);
+            }
+
+            cross[k] *= Distributions.NormalDensity(threshold);
+        }
+
+        return item.Influence.Combine(cross);
+    }
+}
