@@ -67,7 +67,7 @@ static void forks_while_other_threads_are_in_calls(void)
 {
     pthread_t thread;
     CHECK(pthread_create(&thread, NULL, keep_fitting, NULL) == 0);
-    CHECK(pthread_create(&thread, NULL, keep_fitting, &thread) == 0);
+    CHECK(pthread_create(&thread, NULL, keep_fitting, "threaded") == 0);
     expected = chisq_of(TWO_FACTORS, CFA, small);
     for (int round = 0; round < 100; round++) {
         CHECK(in_child(round % 2 ? fit_once : only_exit) == 0);
