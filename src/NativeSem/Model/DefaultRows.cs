@@ -165,7 +165,7 @@ internal sealed class DefaultRows
         foreach (string name in roles.Observed)
         {
             // A modelled covariate keeps its mean in a growth model too: fixing it to 0 would bias every estimate.
-            Add(roles.IsCovariate(name) && !IsOrdinal(name)
+            Add(roles.IsCovariate(name) && !IsOrdinal(name) && (defaults.FixedX || defaults.IntOvFree != false)
                 ? CovariateMoment(name, Operator.Intercept, "")
                 : FreeOrZero(name, Operator.Intercept, "", !IsOrdinal(name) && (defaults.IntOvFree ?? !growth)));
         }

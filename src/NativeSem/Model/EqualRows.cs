@@ -55,7 +55,7 @@ internal sealed class EqualRows
             if (source.Exogenous || (!rows[i].Free && rows[i].Value != source.Value))
             {
                 throw new SemException($"'{source.PlainName}' and '{rows[i].PlainName}' are made equal, by a label or "
-                    + "by group.equal, but they are fixed to different values. Free one with NA*, or label them apart.");
+                    + "by group.equal, but are fixed to different values. Free one with NA*, or label them apart.");
             }
 
             rows[i] = rows[i] with { Free = false, Value = source.Value };

@@ -43,6 +43,9 @@ internal sealed class FunctionCompiler
         }
     }
 
+    /// <summary>The definitions as written, except that each follows those that it uses.</summary>
+    public List<Relation> OrderedDefinitions { get; } = [];
+
     /// <summary>The row that an expression of one label stands for, or -1.</summary>
     public int RowOf(Expression expression) => expression.Name is string name ? RowOf(name) : -1;
 
@@ -81,14 +84,15 @@ internal sealed class FunctionCompiler
     private void Declare(Relation relation)
     {
         Place place = relation.Left.Place;
-        string name = relation.Left.Name ?? throw place.Error("the left side of := must be one new name, as in d := a*b.");
+        string name = relation.Left.Name
+            ?? throw place.Error("the left side of := must be one new name, as in d := a*b.");
         if (RowOf(name) >= 0)
         {
             throw place.Error($"'{name}' is already the label of a parameter. Choose another name, or use == to "
                 + "constrain that parameter.");
         }
 
-        if (!definitions.TryAdd(name, new(name, relation.Right)) && definitions[name].Body.Text != relation.Right.Text)
+        if (!definitions.TryAdd(name, new(relation)))
         {
             throw place.Error($"'{name}' is defined twice. Remove or rename one definition.");
         }
@@ -104,6 +108,7 @@ internal sealed class FunctionCompiler
             if (next == current.Body.Steps.Count)
             {
                 current.Node = Compile(current.Body);
+                OrderedDefinitions.Add(current.Relation);
                 continue;
             }
 
@@ -119,7 +124,7 @@ internal sealed class FunctionCompiler
                 IEnumerable<string> cycle = path.Reverse().Select(entry => entry.Definition.Name)
                     .SkipWhile(name => name != needed.Name);
                 throw current.Body.PlaceOf(step).Error($"there is a cycle among the definitions: '{needed.Name}' "
-                    + $"depends on itself (the cycle holds {Wording.Names(cycle)}). Define one of them without the rest.");
+                    + $"depends on itself (the cycle holds {Wording.Names(cycle)}). Define one without the others.");
             }
 
             path.Push((needed, 0));
@@ -200,11 +205,13 @@ internal sealed class FunctionCompiler
         return new(graph, [.. used]);
     }
 
-    private sealed class Defined(string name, Expression body)
+    private sealed class Defined(Relation relation)
     {
-        public string Name => name;
+        public Relation Relation => relation;
 
-        public Expression Body => body;
+        public string Name => relation.Left.Name!;
+
+        public Expression Body => relation.Right;
 
         public int Node { get; set; } = Unvisited;
     }

@@ -33,7 +33,7 @@ internal sealed class GroupEquality
         }
     }
 
-    /// <summary>A row of the first group as a later group has it: equalities identify what the first must fix.</summary>
+    /// <summary>The row in a later group, where equalities may identify what the first group must fix.</summary>
     public Parameter InLaterGroup(Parameter row, int group) => !row.User && !row.Free && IsFreedLater(row)
         ? row with { Group = group, Free = true, Value = double.NaN }
         : row with { Group = group };
@@ -52,7 +52,7 @@ internal sealed class GroupEquality
             .Where(i => KindOf(rows[i]) is string kind && Holds(kind) && !exempt.Contains(rows[i].Cell.Key));
         foreach (IGrouping<Cell, int> copies in tied.GroupBy(i => rows[i].Cell.Key))
         {
-            if (copies.Any(i => rows[i].Free) && copies.All(i => rows[i].Label.Length == 0))
+            if (copies.All(i => rows[i].Label.Length == 0))
             {
                 int first = copies.First();
                 ties.AddRange(copies.Skip(1).Select(i => (first, i)));

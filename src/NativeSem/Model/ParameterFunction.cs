@@ -51,7 +51,8 @@ internal sealed class ParameterFunction(List<Node> graph, int[] order)
             }
             else if (node.Operation is Operation operation && adjoint != 0)
             {
-                (double first, double second) = operation.Slopes(values[node.First], values[node.Second], values[order[i]]);
+                (double first, double second) =
+                    operation.Slopes(values[node.First], values[node.Second], values[order[i]]);
                 adjoints[node.First] += adjoint * first;
                 adjoints[node.Second] += operation.IsBinary ? adjoint * second : 0;
             }
@@ -69,9 +70,8 @@ internal sealed class ParameterFunction(List<Node> graph, int[] order)
         foreach (int index in order)
         {
             Node node = graph[index];
-            values[index] = node.Operation is Operation operation ? operation.Value(values[node.First], values[node.Second])
-                : node.Row >= 0 ? rowValues[node.Row]
-                : node.Number;
+            values[index] = node.Operation?.Value(values[node.First], values[node.Second])
+                ?? (node.Row >= 0 ? rowValues[node.Row] : node.Number);
         }
 
         return values;

@@ -28,7 +28,14 @@ internal sealed class ParameterTable
         var classes = new EqualRows(rows, links.Ties, row => row.Free);
         if (links.Relations.Count > 0 || Array.Exists(rows, row => row.IsBounded))
         {
-            (Definitions, Constraints) = CompileFunctions(classes);
+            var compiler = new FunctionCompiler(rows, links.Plabels, links.Relations);
+
+            // lavaan cannot read a table in which a definition comes before one that it uses.
+            var ordered = new Queue<Relation>(compiler.OrderedDefinitions);
+            Relation InOrder(Relation relation) => relation.Op == Operator.Definition ? ordered.Dequeue() : relation;
+            this.links = links with { Relations = [.. links.Relations.Select(InOrder)] };
+            Definitions = compiler.OrderedDefinitions.ConvertAll(compiler.Definition);
+            Constraints = CompileConstraints(compiler, classes);
         }
 
         Coordinate = new int[rows.Length];
@@ -57,6 +64,7 @@ internal sealed class ParameterTable
 
     public int CoordinateCount { get; }
 
+    /// <summary>In the order written, except that each follows those that it uses.</summary>
     public IReadOnlyList<Definition> Definitions { get; } = [];
 
     /// <summary>The constraints that shared coordinates do not express, then the bounds of free rows.</summary>
@@ -67,7 +75,8 @@ internal sealed class ParameterTable
         IEnumerable<Parameter> rows, IReadOnlyList<string> observed, IReadOnlyList<string> covariates, int groupCount)
     {
         Parameter[] all = [.. rows];
-        return new(all, observed, [.. Factors(all).Distinct()], covariates, groupCount, new([], [], RowLabels.ByPosition));
+        string[] latent = [.. Factors(all).Distinct()];
+        return new(all, observed, latent, covariates, groupCount, new([], [], RowLabels.ByPosition));
     }
 
     /// <summary>This table with more rows at its end. Variables that they bring follow the present ones.</summary>
@@ -77,7 +86,8 @@ internal sealed class ParameterTable
         string[] latent = [.. Latent.Union(Factors(extra))];
         IEnumerable<string> named = extra.SelectMany(row =>
             row.Op is Operator.Intercept or Operator.Threshold ? [row.Lhs] : (string[])[row.Lhs, row.Rhs]);
-        return new([.. rows, .. extra], [.. Observed.Union(named).Except(latent)], latent, Covariates, GroupCount, links);
+        string[] observed = [.. Observed.Union(named).Except(latent)];
+        return new([.. rows, .. extra], observed, latent, Covariates, GroupCount, links);
     }
 
     /// <summary>The same rows with other attributes.</summary>
@@ -97,11 +107,15 @@ internal sealed class ParameterTable
             throw parsed.Elements[0].Place.Error(Advice);
         }
 
-        var compiler = new FunctionCompiler(rows, links.Plabels, links.Relations.Concat(parsed.Relations));
+        // The text may repeat a definition of the model word for word.
+        var compiler = new FunctionCompiler(
+            rows, links.Plabels, links.Relations.UnionBy(parsed.Relations, relation => relation.ToString()));
         Constraint[] constraints =
         [
             .. parsed.Relations.Where(relation => relation.Op != Operator.Definition).Select(relation =>
-                relation.Op == Operator.Equal ? compiler.Constraint(relation) : throw relation.Left.Place.Error(Advice)),
+                relation.Op == Operator.Equal
+                    ? compiler.Constraint(relation)
+                    : throw relation.Left.Place.Error(Advice)),
         ];
         return constraints.Length > 0 ? constraints : throw new SemException($"There is nothing to test: {Advice}");
     }
@@ -115,19 +129,14 @@ internal sealed class ParameterTable
         rows.Where(row => row.Op == Operator.Loading).Select(row => row.Lhs);
 
     /// <summary>Also joins the classes of free rows that a plain a == b makes equal.</summary>
-    private (List<Definition>, List<Constraint>) CompileFunctions(EqualRows classes)
+    private List<Constraint> CompileConstraints(FunctionCompiler compiler, EqualRows classes)
     {
-        var compiler = new FunctionCompiler(rows, links.Plabels, links.Relations);
-        (List<Definition> definitions, List<Constraint> constraints) = ([], []);
-        foreach (Relation relation in links.Relations)
+        var constraints = new List<Constraint>();
+        foreach (Relation relation in links.Relations.Where(relation => relation.Op != Operator.Definition))
         {
             (int a, int b) = (compiler.RowOf(relation.Left), compiler.RowOf(relation.Right));
             bool isPlain = relation.Op == Operator.Equal && a >= 0 && b >= 0;
-            if (relation.Op == Operator.Definition)
-            {
-                definitions.Add(compiler.Definition(relation));
-            }
-            else if (isPlain && rows[a].Free && rows[b].Free)
+            if (isPlain && rows[a].Free && rows[b].Free)
             {
                 classes.Join(a, b);
             }
@@ -140,6 +149,6 @@ internal sealed class ParameterTable
         // Equal rows with the same bounds would give the optimiser one constraint several times.
         constraints.AddRange(Enumerable.Range(0, rows.Length).Where(row => rows[row].IsBounded)
             .DistinctBy(row => (classes.First(row), rows[row].Lower, rows[row].Upper)).SelectMany(compiler.Bounds));
-        return (definitions, constraints);
+        return constraints;
     }
 }

@@ -120,13 +120,19 @@ internal sealed class ParameterTableReader
         }
 
         rows.Add(row);
-        plabels.Add(Optional("plabel"));
+        plabels.Add(ReadPlabel());
         freeNumbers.Add(Number("free"));
     }
 
+    private string ReadPlabel() => Optional("plabel") is string plabel
+        && (plabel.Length == 0 || (plabel.All(Characters.IsInName) && !plabel.TrimStart('.').Take(1).Any(char.IsDigit)))
+        ? plabel
+        : throw Error($"'{Name("plabel")}' is not a plabel. Write one such as .p1., or leave it empty.");
+
     private void ReadRelation(Operator op)
     {
-        (string left, string right) = (op == Operator.Definition ? $"`{Name("lhs").Trim('`')}`" : Text("lhs"), Text("rhs"));
+        string left = op == Operator.Definition ? $"`{Name("lhs").Trim('`')}`" : Text("lhs");
+        string right = Text("rhs");
         if ((relationLength += left.Length + right.Length) > ModelLimits.TextBytes)
         {
             throw Error("the definitions and constraints are longer than the limit of 10 MB. Shorten them.");
@@ -178,7 +184,10 @@ internal sealed class ParameterTableReader
         };
         if (row is { Free: false, Exogenous: false, Value: double.NaN })
         {
-            throw Error($"'{row.PlainName}' is fixed, but has no value. Give one in the column 'ustart'.");
+            // Without that column lavaan takes 0, which nobody means for a marker or a factor's variance.
+            return !columns.ContainsKey("ustart") && op is not (Operator.Loading or Operator.Scale) && !row.IsVariance
+                ? row with { Value = 0 }
+                : throw Error($"'{row.PlainName}' is fixed, but has no value. Give one in the column 'ustart'.");
         }
 
         return row.Free ? WithBounds(row) : row;
@@ -233,6 +242,8 @@ internal sealed class ParameterTableReader
         var written = new List<Relation>();
         foreach (Relation relation in relations)
         {
+            RequirePlabels(relation.Left, labels);
+            RequirePlabels(relation.Right, labels);
             (int a, int b) = (FreeRow(relation.Left, labels), FreeRow(relation.Right, labels));
             if (relation.Op == Operator.Equal && a >= 0 && b >= 0)
             {
@@ -247,6 +258,19 @@ internal sealed class ParameterTableReader
         return written.Count <= ModelLimits.Relations
             ? new([.. rows], new(ties, written, labels))
             : throw new SemException($"In the parameter table, {ModelLimits.TooManyRelations}");
+    }
+
+    /// <summary>A position must not stand in for a lost plabel: rows may have been sorted or removed.</summary>
+    private void RequirePlabels(Expression side, RowLabels labels)
+    {
+        foreach (Step step in side.Steps)
+        {
+            if (labels.Find(step.Name ?? "", rows.Count) is int row and >= 0 && plabels[row].Length == 0)
+            {
+                throw side.PlaceOf(step).Error($"no row has the plabel '{step.Name}'. Keep the column 'plabel' "
+                    + "of the table, or remove this row.");
+            }
+        }
     }
 
     private int FreeRow(Expression side, RowLabels labels) =>

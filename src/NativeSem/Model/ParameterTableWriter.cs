@@ -11,13 +11,13 @@ internal sealed class ParameterTableWriter(Parameter[] rows, RowLinks links)
     public Table Write(string name, double[] start, double[] est, double[] se, double[] definedEst, double[] definedSe)
     {
         List<Line> lines = [.. CellLines(start, est, se), .. RelationLines(definedEst, definedSe), .. TieLines()];
-        Column Numbers(string column, Func<Line, double> cell) => Column.OfNumbers(column, lines.Select(cell).ToArray());
-        Column Wholes(string column, Func<Line, int> cell) => Column.OfWholes(column, lines.Select(cell));
-        Column Texts(string column, Func<Line, string> cell) => Column.OfTexts(column, lines.Select(cell));
+        Column Numbers(string title, Func<Line, double> cell) => Column.OfNumbers(title, lines.Select(cell).ToArray());
+        Column Wholes(string title, Func<Line, int> cell) => Column.OfWholes(title, lines.Select(cell));
+        Column Texts(string title, Func<Line, string> cell) => Column.OfTexts(title, lines.Select(cell));
 
         int freeCount = 0;
         Column[] bounds = Array.Exists(rows, row => row.IsBounded && !row.Hidden)
-            ? [Numbers("lower", line => Bound(line, line.Row?.Lower)), Numbers("upper", line => Bound(line, line.Row?.Upper))]
+            ? [Numbers("lower", line => line.Lower), Numbers("upper", line => line.Upper)]
             : [];
         return new(name,
         [
@@ -39,10 +39,6 @@ internal sealed class ParameterTableWriter(Parameter[] rows, RowLinks links)
             Numbers("se", line => line.Se),
         ]);
     }
-
-    // lavaan gives a fixed row its value as both bounds.
-    private static double Bound(Line line, double? bound) =>
-        line.Row is { Free: false } ? line.Est : bound ?? double.NaN;
 
     private IEnumerable<Line> CellLines(double[] start, double[] est, double[] se) =>
         Enumerable.Range(0, rows.Length).Where(i => !rows[i].Hidden).Select(i =>
@@ -71,10 +67,16 @@ internal sealed class ParameterTableWriter(Parameter[] rows, RowLinks links)
     }
 
     private sealed record Line(
-        string Lhs, Operator Op, string Rhs, int User, string Label = "", double Start = 0, double Est = 0, double Se = 0)
+        string Lhs, Operator Op, string Rhs, int User, string Label = "",
+        double Start = 0, double Est = 0, double Se = 0)
     {
         public Parameter? Row { get; init; }
 
         public string Plabel { get; init; } = "";
+
+        // lavaan gives a fixed row its value as both bounds.
+        public double Lower => Row is null ? double.NaN : Row.Free ? Row.Lower : Est;
+
+        public double Upper => Row is null ? double.NaN : Row.Free ? Row.Upper : Est;
     }
 }

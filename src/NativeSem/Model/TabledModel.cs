@@ -39,7 +39,7 @@ internal sealed class TabledModel
         if (defaults.GroupCount != GroupCount)
         {
             throw new SemException($"The parameter table has {Wording.Count(GroupCount, "group")}, but the data have "
-                + $"{defaults.GroupCount}. Check the option group, or give the model as syntax, which suits any count.");
+                + $"{defaults.GroupCount}. Check the option group, or give the model as syntax instead.");
         }
 
         CheckOrdinalRows(defaults);
@@ -108,22 +108,23 @@ internal sealed class TabledModel
 
     private void CheckOrdinalRows(ModelDefaults defaults)
     {
+        ILookup<string, Parameter> thresholds =
+            rows.Where(row => row.Op == Operator.Threshold).ToLookup(row => row.Lhs);
+        foreach (string name in Roles.Observed)
+        {
+            int count = defaults.Thresholds.GetValueOrDefault(name);
+            if (thresholds[name].Count() < count * GroupCount)
+            {
+                throw new SemException($"'{name}' is ordinal with {count + 1} categories, but the parameter table does "
+                    + "not have all its thresholds. Add them, or give the model as syntax.");
+            }
+        }
+
         foreach (Parameter row in rows)
         {
             if (OrdinalRows.Fault(row, Roles, defaults, row.Free) is string fault)
             {
                 throw new SemException($"In the parameter table, {fault}");
-            }
-        }
-
-        ILookup<string, Parameter> thresholds = rows.Where(row => row.Op == Operator.Threshold).ToLookup(row => row.Lhs);
-        foreach (string name in Roles.Observed)
-        {
-            int count = defaults.Thresholds.GetValueOrDefault(name);
-            if (thresholds[name].Count() != count * GroupCount)
-            {
-                throw new SemException($"'{name}' is ordinal with {count + 1} categories, but the parameter table does "
-                    + "not have all its thresholds. Add them, or give the model as syntax.");
             }
         }
     }

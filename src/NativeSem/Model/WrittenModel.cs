@@ -111,6 +111,12 @@ internal sealed class WrittenModel
             Lower = lower,
             Upper = upper,
         };
+        if (!row.Free && (row.Value < lower || row.Value > upper))
+        {
+            throw element.Place.Error($"this parameter is fixed to {Wording.Number(row.Value)}, outside its bounds. "
+                + "Free it with NA*, or remove the bound.");
+        }
+
         return row.Free && lower == upper ? row with { Free = false, Value = lower } : row;
     }
 
@@ -135,9 +141,10 @@ internal sealed class WrittenModel
     {
         for (int i = 0; i < written.Length; i++)
         {
-            if (OrdinalRows.Fault(written[i], Roles, defaults, parsed.Elements[i].Modifiers is not null) is string fault)
+            Element element = parsed.Elements[i];
+            if (OrdinalRows.Fault(written[i], Roles, defaults, element.Modifiers is not null) is string fault)
             {
-                throw parsed.Elements[i].Place.Error(fault);
+                throw element.Place.Error(fault);
             }
         }
     }

@@ -1,7 +1,8 @@
 namespace NativeSem.Syntax;
 
 /// <summary>One step of an expression: an operation, a name (found at an offset in the text), or a number.</summary>
-internal readonly record struct Step(Operation? Operation = null, string? Name = null, double Number = 0, int Offset = 0);
+internal readonly record struct Step(
+    Operation? Operation = null, string? Name = null, double Number = 0, int Offset = 0);
 
 /// <summary>Arithmetic in postfix order, so that nothing after the parser needs recursion.</summary>
 /// <param name="Text">The expression without spaces, as lavaan shows it.</param>

@@ -28,7 +28,7 @@ internal sealed class ExpressionParser
         return lexer.Current.Kind == TokenKind.EndOfText ? expression : throw lexer.Unexpected("+, -, *, / or ^");
     }
 
-    /// <summary>The constant of a modifier, such as -1, 1/3 or sqrt(2). It ends before a * or + of the formula.</summary>
+    /// <summary>A constant modifier, such as -1, 1/3 or sqrt(2). It ends before a * or + of the formula.</summary>
     public static double ParseFactor(Lexer lexer)
     {
         var parser = new ExpressionParser(lexer);
@@ -82,7 +82,8 @@ internal sealed class ExpressionParser
     {
         if (++depth > ModelLimits.Nesting)
         {
-            throw lexer.Here.Error("the expression is nested more than 200 deep, which is the limit. Split it with :=.");
+            throw lexer.Here.Error(
+                "the expression is nested more than 200 deep, which is the limit. Split it with :=.");
         }
 
         bool negative = false;

@@ -290,6 +290,8 @@ internal sealed class Lexer
                     + "with c() modifiers and use the option group."
                 : "interactions with ':' are not supported. Add the product to the data as a column; "
                     + "if its name holds a colon, put it in back quotes."),
+            '\uFFFD' => throw Error(start,
+                "this character was lost in decoding. Save the model as UTF-8, or read it in its own encoding."),
             '*' when Follows("*") => new(TokenKind.Punctuation, start, Mark: '^'),
             '+' or '-' or '*' or '/' or '^' or '(' or ')' or ',' or '?' => new(TokenKind.Punctuation, start, Mark: c),
             _ => throw Error(start, $"the character {(char.IsControl(c) ? "" : $"'{c}' ")}(U+{(int)c:X4}) has no "

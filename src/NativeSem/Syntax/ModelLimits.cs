@@ -7,6 +7,7 @@ internal static class ModelLimits
     public const int Nesting = 200;
     public const int NameLength = 1000;
     public const int Variables = 1000;
+    public const int ModifierValues = 1000;
     public const int Thresholds = 99;
     public const int Rows = 1_000_000;
     public const int Relations = 100_000;

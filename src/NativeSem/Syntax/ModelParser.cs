@@ -13,6 +13,7 @@ internal sealed class ModelParser
 
     // The two sides of the formula being read.
     private readonly List<string> names = [];
+    private readonly HashSet<string> distinctNames = [];
     private readonly List<Term> terms = [];
     private readonly Dictionary<string, int> termOfName = [];
 
@@ -95,6 +96,7 @@ internal sealed class ModelParser
     private void ReadFormula(Operator op)
     {
         names.Clear();
+        distinctNames.Clear();
         terms.Clear();
         termOfName.Clear();
         do
@@ -137,7 +139,7 @@ internal sealed class ModelParser
         }
 
         CountVariable(name);
-        if (names.Contains(name.Text))
+        if (!distinctNames.Add(name.Text))
         {
             throw lexer.At(name).Error($"'{name.Text}' is on the left twice. Remove one.");
         }
@@ -147,6 +149,8 @@ internal sealed class ModelParser
 
     private Term ReadTerm(Operator op)
     {
+        // A broken line often has its + on both sides of the break.
+        lexer.Accept('+');
         Place place = lexer.Here;
         Modifiers? modifiers = null;
         while (lexer.Current.Kind is not (TokenKind.Name or TokenKind.Number)

@@ -28,13 +28,7 @@ internal static class ModifierParser
 
         lexer.Advance();
         lexer.Expect('(');
-        List<Entry> arguments = Entries(lexer, enclosed: true);
-        while (lexer.Accept(','))
-        {
-            arguments.Add(ReadEntry(lexer, enclosed: true));
-        }
-
-        lexer.Expect(')');
+        List<Entry> arguments = RestOfList(lexer, Entries(lexer, enclosed: true));
         lexer.Expect('*');
         return function switch
         {
@@ -61,12 +55,18 @@ internal static class ModifierParser
 
         lexer.Advance();
         lexer.Expect('(');
-        var entries = new List<Entry>();
-        do
+        return RestOfList(lexer, [ReadEntry(lexer, enclosed: true)]);
+    }
+
+    private static List<Entry> RestOfList(Lexer lexer, List<Entry> entries)
+    {
+        while (lexer.Accept(','))
         {
-            entries.Add(ReadEntry(lexer, enclosed: true));
+            entries.Add(entries.Count < ModelLimits.ModifierValues
+                ? ReadEntry(lexer, enclosed: true)
+                : throw lexer.Here.Error("this modifier has more than 1,000 values, which is the limit. Use fewer."));
         }
-        while (lexer.Accept(','));
+
         lexer.Expect(')');
         return entries;
     }
