@@ -10,6 +10,7 @@ internal static class Operations
     private static readonly Dictionary<string, Func<Request, TableSet>> All = new()
     {
         ["build"] = Build,
+        ["impute"] = ImputeOperation.Run,
     };
 
     public static Func<Request, TableSet> Find(string name) => All.GetValueOrDefault(name)

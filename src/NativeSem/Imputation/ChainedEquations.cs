@@ -1,0 +1,172 @@
+using System.Numerics;
+using NativeSem.Numerics;
+
+namespace NativeSem.Imputation;
+
+/// <summary>
+/// Draws each column in turn from its regression on all the others (van Buuren, 2007). The cross-products of the
+/// completed rows are kept up to date, so a regression costs only the rows that it leaves out.
+/// </summary>
+internal sealed class ChainedEquations : Chain
+{
+    /// <summary>The prior rows of a probit regression, whose posterior is otherwise improper under perfect prediction.</summary>
+    private const double ProbitRidge = 0.5;
+
+    private const int BlockRows = 128;
+
+    private readonly int donors;
+    private readonly Matrix products;
+    private readonly Matrix observedProducts;
+    private readonly Matrix block;
+    private readonly RegressionDraw regression;
+    private readonly DonorPool? pool;
+    private readonly LatentResponses?[] latent;
+    private readonly double[] predictions;
+    private readonly double[] draws;
+
+    public ChainedEquations(GroupModel model, int donors, RandomStream random, Work work)
+        : base(model, random)
+    {
+        this.donors = donors;
+        (observedProducts, block) = (new Matrix(Data.Columns, Data.Columns), new Matrix(BlockRows, Data.Columns));
+        (predictions, draws) = (new double[Data.Rows + Vector<double>.Count], new double[Data.Rows]);
+        regression = new RegressionDraw(model.Variables);
+        pool = model.Targets.Any(target => target.Variable.Method == ImputationMethod.Pmm) ? new(Data.Rows) : null;
+        latent = new LatentResponses?[model.Targets.Length];
+        foreach ((int index, Target target) in model.Targets.Index())
+        {
+            latent[index] = target.Variable.Method == ImputationMethod.Probit ? new(target.Values, random) : null;
+            for (int i = 0; target.Variable.IsLatent && i < target.Observed.Length; i++)
+            {
+                Data[target.Observed[i], target.Column] = latent[index]!.Responses[i];
+            }
+        }
+
+        products = Product.Symmetric(Data.T, Data, work);
+    }
+
+    /// <summary>The predictors that some regression could not use, as the rows that observe its outcome confound them.</summary>
+    public IEnumerable<string> Confounded => Model.Sample.Names.Where((_, j) => regression.Skipped[j]);
+
+    public override void Advance(Work work)
+    {
+        for (int index = 0; index < Drawn.Length; index++)
+        {
+            work.Poll();
+            Target target = Model.Targets[index];
+            SetObservedProducts(target, work);
+            Span<double> standard = draws.AsSpan(0, target.Missing.Length);
+            if (latent[index] is LatentResponses responses)
+            {
+                DrawProbit(target, responses, standard, Drawn[index]);
+            }
+            else
+            {
+                DrawNumbers(target, standard, Drawn[index]);
+            }
+
+            Store(target, latent[index], standard);
+        }
+    }
+
+    private void DrawNumbers(Target target, Span<double> standard, double[] raw)
+    {
+        regression.Fit(observedProducts, target.Column, Random);
+        ChosenRows.Times(Data, target.Missing, regression.Weights, standard);
+        if (target.Variable.Method == ImputationMethod.Norm)
+        {
+            for (int i = 0; i < raw.Length; i++)
+            {
+                raw[i] = Model.Raw(target.Column, standard[i] += regression.Spread * Random.Normal());
+            }
+
+            return;
+        }
+
+        ChosenRows.Times(Data, target.Observed, regression.Estimate, predictions);
+        pool!.Fill(predictions.AsSpan(0, target.Observed.Length));
+        for (int i = 0; i < raw.Length; i++)
+        {
+            standard[i] = Model.Standard(target.Column, raw[i] = target.Values[pool.Match(standard[i], donors, Random)]);
+        }
+    }
+
+    private void DrawProbit(Target target, LatentResponses item, Span<double> standard, double[] raw)
+    {
+        int j = target.Column;
+        Matrix outcomeProducts = observedProducts;
+        if (!target.Variable.IsLatent)
+        {
+            // The column holds codes, so the responses stand in for it.
+            outcomeProducts = observedProducts.Copy();
+            outcomeProducts.Row(j).Clear();
+            ChosenRows.AddCombination(outcomeProducts.Row(j), Data, target.Observed, item.Responses);
+            outcomeProducts[j, j] = Vectors.Dot(item.Responses, item.Responses);
+            MirrorRow(outcomeProducts, j);
+        }
+
+        // The thresholds share the responses' unit, so they count in the draw of that unit.
+        regression.Fit(outcomeProducts, j, Random, ProbitRidge, item.Categories - 2);
+        ChosenRows.Times(Data, target.Observed, regression.Weights, predictions);
+        ChosenRows.Times(Data, target.Missing, regression.Weights, standard);
+        (double centre, double scale) = item.Update(predictions, regression.Spread, Random);
+        for (int i = 0; i < raw.Length; i++)
+        {
+            double response = (standard[i] + (regression.Spread * Random.Normal()) - centre) * scale;
+            raw[i] = item.ValueOf(response);
+            standard[i] = target.Variable.IsLatent ? response : Model.Standard(j, raw[i]);
+        }
+    }
+
+    private void Store(Target target, LatentResponses? item, Span<double> standard)
+    {
+        int j = target.Column;
+        observedProducts.Row(j).CopyTo(products.Row(j));
+        if (target.Variable.IsLatent)
+        {
+            products.Row(j).Clear();
+            Write(target.Observed, item!.Responses);
+        }
+
+        Write(target.Missing, standard);
+        MirrorRow(products, j);
+
+        void Write(int[] rows, Span<double> values)
+        {
+            for (int i = 0; i < rows.Length; i++)
+            {
+                Data[rows[i], j] = values[i];
+            }
+
+            ChosenRows.AddCombination(products.Row(j), Data, rows, values);
+        }
+    }
+
+    private void SetObservedProducts(Target target, Work work)
+    {
+        bool subtract = target.Missing.Length < target.Observed.Length;
+        observedProducts.Clear();
+        observedProducts.Add(products, subtract ? 1 : 0);
+        int[] rows = subtract ? target.Missing : target.Observed;
+        for (int start = 0; start < rows.Length; start += BlockRows)
+        {
+            Matrix gathered = block.TopRows(Math.Min(BlockRows, rows.Length - start));
+            for (int i = 0; i < gathered.Rows; i++)
+            {
+                Data.Row(rows[start + i]).CopyTo(gathered.Row(i));
+            }
+
+            Product.AddUpper(observedProducts, subtract ? -1 : 1, gathered.T, gathered, work);
+        }
+
+        observedProducts.Mirror();
+    }
+
+    private static void MirrorRow(Matrix matrix, int row)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            matrix[i, row] = matrix[row, i];
+        }
+    }
+}
