@@ -10,6 +10,22 @@ internal static class Operations
     private static readonly Dictionary<string, Func<Request, TableSet>> All = new()
     {
         ["build"] = Build,
+        ["columns"] = FitOperations.Columns,
+        ["fit"] = FitOperations.Fit,
+        ["summary"] = FitOperations.Summary,
+        ["estimates"] = FitOperations.Estimates,
+        ["corrections"] = FitOperations.Corrections,
+        ["standardized"] = FitOperations.Standardized,
+        ["rsquare"] = FitOperations.Explained,
+        ["residuals"] = FitOperations.Residuals,
+        ["modindices"] = FitOperations.ModificationIndices,
+        ["predict"] = FitOperations.Predict,
+        ["wald"] = FitOperations.Wald,
+        ["compare"] = FitOperations.Compare,
+        ["intervals"] = FitOperations.Intervals,
+        ["diagram"] = FitOperations.Diagram,
+        ["saturated"] = SaturatedOperation.Run,
+        ["missingness"] = MissingnessOperation.Run,
         ["impute"] = ImputeOperation.Run,
     };
 
@@ -23,7 +39,7 @@ internal static class Operations
         [
             Table.OfValues("build", new Dictionary<string, string>
             {
-                ["version"] = typeof(Engine).Assembly.GetName().Version!.ToString(3),
+                ["version"] = Wording.Version,
                 ["vector.bits"] = Wording.Number(Vector<double>.Count * 64),
                 ["fma"] = Fma.IsSupported || AdvSimd.Arm64.IsSupported ? "true" : "false",
             }),

@@ -5,6 +5,8 @@ namespace NativeSem;
 /// <summary>Pieces of messages: numbers, lists of names and suggestions.</summary>
 internal static class Wording
 {
+    public static string Version { get; } = typeof(Wording).Assembly.GetName().Version!.ToString(3);
+
     public static string Number(double value, string format = "G15") =>
         value.ToString(format, CultureInfo.InvariantCulture);
 

@@ -126,7 +126,7 @@ internal sealed class SaturatedMoments
     {
         double[] shift = Vectors.Difference(to.Mean, from.Mean);
         Matrix change = Product.Of(from.Precision, to.Covariance.Copy().Add(from.Covariance, -1));
-        return Math.Sqrt(Math.Abs(Vectors.Dot(shift, from.Precision.Times(shift)) + (change.Inner(change.Transpose()) / 2)));
+        return Math.Sqrt(Math.Abs(Vectors.Dot(shift, from.Precision.Times(shift)) + (change.TraceOfSquare() / 2)));
     }
 
     // Draws a proposal towards the plain step until it is safely positive definite.

@@ -177,6 +177,23 @@ internal sealed class Matrix
 
     public double Trace() => Diagonal().Sum();
 
+    /// <summary>tr(A²).</summary>
+    public double TraceOfSquare()
+    {
+        double sum = 0;
+        for (int i = 0; i < Rows; i++)
+        {
+            Span<double> row = Row(i);
+            sum += row[i] * row[i];
+            for (int j = 0; j < i; j++)
+            {
+                sum += 2 * row[j] * this[j, i];
+            }
+        }
+
+        return sum;
+    }
+
     /// <summary>tr(AB′), the sum of the products of cells.</summary>
     public double Inner(Matrix other)
     {

@@ -73,6 +73,23 @@ internal static class Vectors
         }
     }
 
+    /// <summary>target = x∘y, cell by cell.</summary>
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ref double a = ref MemoryMarshal.GetReference(x[..target.Length]);
+        ref double b = ref MemoryMarshal.GetReference(y[..target.Length]);
+        int i = 0;
+        for (; i <= target.Length - Width; i += Width)
+        {
+            (Load(ref a, i) * Load(ref b, i)).StoreUnsafe(ref MemoryMarshal.GetReference(target), (nuint)i);
+        }
+
+        for (; i < target.Length; i++)
+        {
+            target[i] = Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
+        }
+    }
+
     /// <summary>x + factor·y, as a new array.</summary>
     public static double[] Sum(ReadOnlySpan<double> x, double factor, ReadOnlySpan<double> y)
     {

@@ -1,0 +1,147 @@
+using NativeSem.Analysis;
+using NativeSem.FollowUps;
+using NativeSem.Inference;
+using NativeSem.Reports;
+
+namespace NativeSem;
+
+/// <summary>The operations that fit a model and follow it up. Each reads its options, refuses the rest, and delegates.</summary>
+internal static class FitOperations
+{
+    public static TableSet Columns(Request request)
+    {
+        string[] available = request.Options.Texts("available") ?? [];
+        return [Table.OfTexts("columns", Specify(request).Columns(available))];
+    }
+
+    public static TableSet Fit(Request request)
+    {
+        var preparation = new Preparation(Specify(request), request.Tables, request.Work);
+        return FitTables.Of(preparation, FitResult.Of(preparation));
+    }
+
+    public static TableSet Summary(Request request)
+    {
+        var choices = new SummaryChoices(Flag(request, "standardized"), Flag(request, "fmi"), Flag(request, "ci"), Flag(request, "rsquare"),
+            request.Options.Flag("fit.measures") ?? true);
+        return [Table.OfTexts("summary", new Summary(Stored(request), choices).Lines)];
+    }
+
+    public static TableSet Estimates(Request request)
+    {
+        (bool standardized, bool fmi, double level) = (Flag(request, "standardized"), Flag(request, "fmi"), Level(request));
+        return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
+    }
+
+    public static TableSet Corrections(Request request)
+    {
+        StoredFit fit = Stored(request);
+        fit.RequireConvergence("corrected indices");
+        if (!CorrectedIndices.AppliesTo(fit.Preparation.Method) && !(fit.PoolsEstimates && fit.Preparation.Method.IsLikelihood))
+        {
+            throw new SemException("Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation.");
+        }
+
+        FitIndices[] versions = CorrectedIndices.Of(fit.Fit).All();
+        Column Numbers(string name, Func<FitIndices, double> cell) => Column.OfNumbers(name, versions.Select(cell).ToArray());
+        return
+        [
+            new Table("corrections",
+            [
+                Column.OfTexts("version", versions.Select((_, i) => $"V{i}")),
+                Numbers("k", version => version.Model.Expected),
+                Numbers("k.baseline", version => version.Baseline.Expected),
+                Numbers("rmsea", version => version.Rmsea),
+                Numbers("rmsea.ci.lower", version => version.RmseaLimit(0.95)),
+                Numbers("rmsea.ci.upper", version => version.RmseaLimit(0.05)),
+                Numbers("cfi", version => version.Cfi),
+                Numbers("tli", version => version.Tli),
+                Numbers("chisq", version => version.Model.Statistic),
+                Numbers("baseline.chisq", version => version.Baseline.Statistic),
+            ]),
+        ];
+    }
+
+    public static TableSet Standardized(Request request)
+    {
+        Standard type = request.Options.Choice("type", "std.all", "std.lv", "std.nox") switch
+        {
+            "std.lv" => Standard.Latent,
+            "std.nox" => Standard.NotCovariates,
+            _ => Standard.All,
+        };
+        double level = Level(request);
+        return [EstimateReports.Standardized(Stored(request), type, level, request.Work)];
+    }
+
+    public static TableSet Explained(Request request) => [EstimateReports.Explained(Stored(request))];
+
+    public static TableSet Residuals(Request request)
+    {
+        string type = request.Options.Choice("type", "raw", "cor", "normalized", "standardized") ?? "raw";
+        return FollowUps.Residuals.Run(Stored(request), type);
+    }
+
+    public static TableSet ModificationIndices(Request request)
+    {
+        (bool sort, double? least, int? most) = (Flag(request, "sort"), request.Options.Number("minimum.value"), request.Options.Whole("maximum.number"));
+        return FollowUps.ModificationIndices.Run(Stored(request), sort, least ?? 0, most);
+    }
+
+    public static TableSet Predict(Request request)
+    {
+        bool bartlett = request.Options.Choice("method", "regression", "bartlett") == "bartlett";
+        return [new FactorScores(Stored(request), request.Tables.Find("data"), bartlett).Frame()];
+    }
+
+    public static TableSet Wald(Request request)
+    {
+        (string[]? constraints, string? method) = (request.Options.Texts("constraints"), request.Options.Choice("method", "D1", "D2"));
+        return WaldTest.Run(Stored(request), string.Join('\n', constraints ?? []), method);
+    }
+
+    public static TableSet Compare(Request request)
+    {
+        (string[]? names, string? method) = (request.Options.Texts("names"), request.Options.Choice("method", Comparison.Methods));
+        List<StoredFit> fits = [Stored(request)];
+        while (request.Tables.Find($"fit{fits.Count + 1}/fit") is not null)
+        {
+            fits.Add(new StoredFit(request, fits.Count + 1));
+        }
+
+        return fits.Count < 2 ? throw new SemException("A comparison needs at least two fits.")
+            : names is not null && names.Length != fits.Count ? throw new SemException($"There are {fits.Count} fits, but {Wording.Count(names.Length, "name")}.")
+            : new Comparison(fits, names ?? [.. fits.Select((_, i) => $"model {i + 1}")], method).Run();
+    }
+
+    public static TableSet Intervals(Request request)
+    {
+        bool bootstrap = request.Options.Choice("method", "monte.carlo", "bootstrap") == "bootstrap", standardized = Flag(request, "standardized");
+        (int? draws, long seed, double level) = (request.Options.Whole("draws", 2, 10_000_000), request.Options.Seed(), Level(request));
+        return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized, request.Work);
+    }
+
+    public static TableSet Diagram(Request request)
+    {
+        bool standardized = Flag(request, "standardized");
+        return [Table.OfTexts("diagram", PathDiagram.Lines(Stored(request), standardized))];
+    }
+
+    private static Specification Specify(Request request)
+    {
+        var options = new FitOptions(request.Options);
+        request.Options.RejectUnknown();
+        return new Specification(options, request.Tables.Find("model"));
+    }
+
+    // Called once every option has been read.
+    private static StoredFit Stored(Request request)
+    {
+        request.Options.RejectUnknown();
+        return new StoredFit(request);
+    }
+
+    private static bool Flag(Request request, string name) => request.Options.Flag(name) ?? false;
+
+    private static double Level(Request request) => request.Options.Probability("level") ?? 0.95;
+}

@@ -1,0 +1,86 @@
+using NativeSem.Model;
+using NativeSem.Numerics;
+
+namespace NativeSem.Inference;
+
+/// <summary>Finds estimates that no population could have.</summary>
+internal static class Admissibility
+{
+    /// <summary>Allows for the rounding in an estimate that a constraint holds on its bound.</summary>
+    private const double Slack = 1e-7;
+
+    public static List<string> Faults(ModelState state)
+    {
+        ParameterTable table = state.Structure.Table;
+        string[] names = [.. table.Observed, .. table.Latent];
+        List<string> faults = [];
+        foreach ((int group, PathState path) in state.Groups.Index())
+        {
+            int before = faults.Count, p = path.Model.Observed;
+            string where = table.GroupCount > 1 ? $" in group {group + 1}" : "";
+            var residual = new Matrix(names.Length, names.Length);
+            foreach (Slot slot in path.Model.Covariances)
+            {
+                residual[slot.I, slot.J] = residual[slot.J, slot.I] = state.Values[slot.Row];
+            }
+
+            for (int i = 0; i < names.Length; i++)
+            {
+                if (residual[i, i] < -Slack * Size(path, state.Values, i))
+                {
+                    faults.Add($"The estimated variance {names[i]} ~~ {names[i]} is negative{where} "
+                        + $"({Wording.Number(residual[i, i], "G4")}).");
+                }
+            }
+
+            for (int i = 0; i < names.Length; i++)
+            {
+                for (int j = i + 1; j < names.Length; j++)
+                {
+                    double ofResiduals = Correlation(residual, i, j);
+                    double worst = i >= p && !(Math.Abs(ofResiduals) > 1) ? Correlation(path.NodeCovariance, i, j) : ofResiduals;
+                    if (Math.Abs(worst) > 1 + Slack)
+                    {
+                        faults.Add($"The estimated correlation {names[i]} ~~ {names[j]} is {(worst > 0 ? "above 1" : "below -1")}"
+                            + $"{where} ({Wording.Number(worst, "G4")}).");
+                    }
+                }
+            }
+
+            if (faults.Count == before && Indefinite(residual) is int[] set)
+            {
+                faults.Add($"The estimated covariance matrix of {Wording.Names(set.Select(i => names[i]))} is not "
+                    + $"positive definite{where}.");
+            }
+        }
+
+        return faults;
+    }
+
+    // A variance in the node's own units that does not vanish with its residual: a factor borrows its indicators'.
+    private static double Size(PathState path, double[] values, int node) =>
+        path.Model.Paths.Where(slot => slot.J == node && values[slot.Row] != 0)
+            .Select(slot => Math.Abs(path.NodeCovariance[slot.I, slot.I]) / (values[slot.Row] * values[slot.Row]))
+            .Where(_ => node >= path.Model.Observed).DefaultIfEmpty(Math.Abs(path.NodeCovariance[node, node])).Min();
+
+    private static double Correlation(Matrix covariance, int i, int j) =>
+        covariance[i, j] != 0 && covariance[i, i] > 0 && covariance[j, j] > 0
+            ? covariance[i, j] / Math.Sqrt(covariance[i, i]) / Math.Sqrt(covariance[j, j])
+            : 0;
+
+    private static int[]? Indefinite(Matrix residual)
+    {
+        int[] linked =
+        [
+            .. Enumerable.Range(0, residual.Rows).Where(i =>
+                residual[i, i] > 0 && (residual.Row(i)[..i].ContainsAnyExcept(0) || residual.Row(i)[(i + 1)..].ContainsAnyExcept(0))),
+        ];
+        Matrix part = residual.Select(linked);
+        for (int i = 0; i < linked.Length; i++)
+        {
+            part[i, i] *= 1 + (10 * Slack);
+        }
+
+        return Cholesky.Try(part) is null ? [.. Elimination.Dependencies(part, 1e-13)[0].Select(i => linked[i])] : null;
+    }
+}

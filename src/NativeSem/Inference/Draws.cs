@@ -1,0 +1,113 @@
+using NativeSem.Model;
+using NativeSem.Numerics;
+
+namespace NativeSem.Inference;
+
+/// <summary>The standard deviation and percentile interval of draws, and how many of them were not finite.</summary>
+internal readonly record struct DrawSummary(double Sd, double Lower, double Upper, int Undefined);
+
+/// <summary>Bootstrap or Monte Carlo draws of the values of a table's rows. Those that failed are counted, not kept.</summary>
+internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long Seed)
+{
+    public const int DefaultCount = 1000;
+
+    public int Failed => Requested - Rows.Count;
+
+    /// <summary>Draws that were kept although they hold a negative variance or the like.</summary>
+    public int Inadmissible { get; init; }
+
+    public Matrix? Covariance => Rows.Count < 2 ? null : Pooling.Covariance(Rows);
+
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (Failed > 0)
+            {
+                yield return $"{Failed} of {Requested} draws failed or did not converge, and were left out.";
+            }
+
+            if (Inadmissible > 0)
+            {
+                yield return $"{Inadmissible} of {Requested} draws gave inadmissible estimates, such as a negative variance, and were kept.";
+            }
+        }
+    }
+
+    /// <summary>Draws from the normal distribution of the estimates (Preacher and Selig, 2012).</summary>
+    public static Draws MonteCarlo(ParameterEstimates estimates, int count, long seed, Work work)
+    {
+        const int Batch = 256;
+        Matrix root = Root(estimates.Covariance!);
+        double[][] rows = new double[count][];
+        work.Step("Monte Carlo", (count + Batch - 1) / Batch, batch =>
+        {
+            for (int draw = batch * Batch; draw < Math.Min(count, (batch + 1) * Batch); draw++)
+            {
+                rows[draw] = Vectors.Sum(estimates.Values, 1, root.Combine(new RandomStream(seed, draw).Normals(root.Rows)));
+            }
+        });
+        return new Draws(rows, count, seed);
+    }
+
+    /// <summary>The estimates, with the standard deviations of the draws as their errors.</summary>
+    public Estimate[] Estimates(ParameterEstimates estimates) =>
+    [
+        .. ParameterEstimates.WithDefined(estimates.Table, estimates.Values)
+            .Zip(Summaries(estimates.Table, 0.95), (value, summary) => new Estimate(value, summary.Sd)),
+    ];
+
+    /// <summary>A summary of each row and defined parameter, or of a function that gives as many numbers.</summary>
+    public DrawSummary[] Summaries(ParameterTable table, double level, Func<double[], double[]>? function = null)
+    {
+        double[][] values = [.. Rows.Select(function ?? (rows => ParameterEstimates.WithDefined(table, rows)))];
+        return
+        [
+            .. Enumerable.Range(0, table.Parameters.Count + table.Definitions.Count)
+                .Select(i => Summarize([.. values.Select(draw => draw[i]).Where(double.IsFinite)], level)),
+        ];
+    }
+
+    private DrawSummary Summarize(double[] values, double level)
+    {
+        if (values.Length < 2)
+        {
+            return new(double.NaN, double.NaN, double.NaN, Rows.Count - values.Length);
+        }
+
+        Array.Sort(values);
+        double mean = values[0] + values.Average(value => value - values[0]);
+        return new(Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1)),
+            Quantile(values, (1 - level) / 2), Quantile(values, (1 + level) / 2), Rows.Count - values.Length);
+    }
+
+    // The (R + 1)p-th order statistic (Davison and Hinkley, 1997), interpolated.
+    private static double Quantile(double[] sorted, double probability)
+    {
+        double place = Math.Clamp(((sorted.Length + 1) * probability) - 1, 0, sorted.Length - 1);
+        int below = Math.Min((int)place, sorted.Length - 2);
+        return sorted[below] + ((place - below) * (sorted[below + 1] - sorted[below]));
+    }
+
+    // R with R′R = the covariance, which fixed and equal rows make singular: a Cholesky factor that skips them.
+    private static Matrix Root(Matrix covariance)
+    {
+        Matrix root = new(covariance.Rows, covariance.Rows);
+        int rank = 0;
+        for (int j = 0; j < covariance.Rows; j++)
+        {
+            double[] row = [.. covariance.Row(j)];
+            for (int earlier = 0; earlier < rank; earlier++)
+            {
+                Vectors.Add(row, -root[earlier, j], root.Row(earlier));
+            }
+
+            if (row[j] > 1e-12 * covariance[j, j] && covariance[j, j] > 0)
+            {
+                Vectors.Add(root.Row(rank++), 1 / Math.Sqrt(row[j]), row);
+            }
+        }
+
+        return root.TopRows(rank);
+    }
+}

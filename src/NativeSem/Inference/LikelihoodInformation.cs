@@ -1,0 +1,79 @@
+using NativeSem.Estimation;
+using NativeSem.Model;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+
+namespace NativeSem.Inference;
+
+/// <summary>Information per row about a model's coordinates, under the normal likelihood.</summary>
+/// <param name="Evidence">Each group's complete moments or incomplete rows.</param>
+/// <param name="Shares">Each group's share of the rows.</param>
+/// <param name="Work">The call.</param>
+internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, double[] Shares, Work Work)
+{
+    /// <summary>The observed or expected information: that of complete data, less what is missing.</summary>
+    public Matrix Hessian(ModelState state, bool expected)
+    {
+        var sum = new Matrix(state.Structure.Dimension, state.Structure.Dimension);
+        foreach ((int group, PathState path) in state.Groups.Index())
+        {
+            NormalMoments implied = path.Normal();
+            Completion? completion = Evidence[group] is ExpectationStep { Data.Missingness.IsComplete: false } step
+                ? step.Complete(implied)
+                : null;
+            if (expected)
+            {
+                path.AddInformation(sum, Shares[group], implied.Precision);
+            }
+            else
+            {
+                LikelihoodObjective.AddCompleteHessian(
+                    sum, Shares[group], path, implied, completion?.Expectation ?? Evidence[group].Expect(implied));
+            }
+
+            if (completion is not null)
+            {
+                Matrix missing = MomentInformation.Missing(completion, expected, Work);
+                sum.Add(Product.Sandwich(path.NaturalJacobian(implied.Precision), missing, Work), -Shares[group]);
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>The observed information from central differences of the exact gradient. It needs no p* × p* matrix.</summary>
+    public Matrix DifferencedHessian(ModelState state)
+    {
+        var objective = new LikelihoodObjective(Evidence, Shares);
+        double[] steps = Elimination.UnitScales(objective.Curvature(state));
+        var rows = new Matrix(steps.Length, steps.Length);
+        for (int i = 0; i < steps.Length; i++)
+        {
+            foreach (double step in (double[])[1e-5 * steps[i], -1e-5 * steps[i]])
+            {
+                double[] theta = [.. state.Theta];
+                theta[i] += step;
+                double[] gradient = state.Structure.Evaluate(theta) is ModelState moved && objective.Evaluate(moved) is { } at
+                    ? at.Gradient
+                    : Vectors.Filled(steps.Length, double.NaN);
+                Vectors.Add(rows.Row(i), 0.25 / step, gradient);
+            }
+        }
+
+        return rows.Add(rows.Transpose());
+    }
+
+    /// <summary>The mean cross-product of the rows' scores, within the directions.</summary>
+    public Matrix FirstOrder(Solution solution, IReadOnlyList<ExpectationStep> rows)
+    {
+        var sum = new Matrix(solution.Directions, solution.Directions);
+        foreach ((int group, PathState path) in solution.State.Groups.Index())
+        {
+            NormalMoments implied = path.Normal();
+            Matrix directions = solution.Along(path.NaturalJacobian(implied.Precision));
+            sum.Add(CasewiseScores.Information(rows[group].Complete(implied), directions, Work), Shares[group]);
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,65 @@
+using NativeSem.Model;
+using NativeSem.Moments;
+
+namespace NativeSem.Inference;
+
+/// <summary>The root mean square of the moment residuals, averaged over groups by their size.</summary>
+internal static class ResidualSize
+{
+    /// <summary>The implied moments beside a block's: for ordinal items, zeros and correlations.</summary>
+    public static NormalMoments Implied(ModelState state, int group)
+    {
+        PathState path = state.Groups[group];
+        return state.Structure.IsOrdinal
+            ? new NormalMoments(new double[path.Mean.Length],
+                Numerics.Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values)))
+            : path.Normal();
+    }
+
+    /// <param name="measures">Where to add SRMR and RMR.</param>
+    /// <param name="state">The model, or null if the measures are not to be had.</param>
+    /// <param name="blocks">The saturated moments.</param>
+    /// <param name="variables">How many variables count: auxiliaries come after them.</param>
+    /// <param name="withMeans">Whether the means count.</param>
+    /// <param name="unobserved">For each group, the pairs that have no saturated covariance.</param>
+    public static void Add(
+        Measures measures, ModelState? state, IReadOnlyList<MomentBlock> blocks, int variables, bool withMeans,
+        IReadOnlyList<IReadOnlyList<(int, int)>> unobserved)
+    {
+        double total = blocks.Sum(block => block.Rows), srmr = 0, srmrCovariances = 0, rmr = 0;
+        for (int group = 0; state is not null && group < blocks.Count; group++)
+        {
+            (NormalMoments sample, NormalMoments implied) = (blocks[group].Normal, Implied(state, group));
+            double[] scale = blocks[group].Units.Scale, variance = sample.Covariance.Diagonal();
+            HashSet<(int, int)> skipped = [.. unobserved[group]];
+            double standard = 0, raw = 0, count = 0, share = blocks[group].Rows / total;
+            for (int i = 0; i < variables; i++)
+            {
+                for (int j = i; j < variables; j++)
+                {
+                    if (skipped.Count == 0 || !skipped.Contains((i, j)))
+                    {
+                        double gap = sample.Covariance[i, j] - implied.Covariance[i, j], inUnits = gap * scale[i] * scale[j];
+                        (standard, raw, count) = (standard + (gap * gap / (variance[i] * variance[j])), raw + (inUnits * inUnits), count + 1);
+                    }
+                }
+            }
+
+            srmrCovariances += share * Math.Sqrt(standard / count);
+            for (int i = 0; withMeans && i < variables; i++)
+            {
+                double gap = sample.Mean[i] - implied.Mean[i];
+                (standard, raw, count) = (standard + (gap * gap / variance[i]), raw + (gap * gap * scale[i] * scale[i]), count + 1);
+            }
+
+            (srmr, rmr) = (srmr + (share * Math.Sqrt(standard / count)), rmr + (share * Math.Sqrt(raw / count)));
+        }
+
+        measures["srmr"] = state is null ? double.NaN : srmr;
+        measures["srmr_bentler_nomean"] = state is null ? double.NaN : srmrCovariances;
+        if (state?.Structure.IsOrdinal != true)
+        {
+            measures["rmr"] = state is null ? double.NaN : rmr;
+        }
+    }
+}

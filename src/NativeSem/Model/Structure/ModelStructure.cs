@@ -1,0 +1,178 @@
+using NativeSem.Data;
+using NativeSem.Numerics;
+using NativeSem.Syntax;
+
+namespace NativeSem.Model;
+
+/// <summary>
+/// A parameter table as a function of its coordinates θ: first the free ones, then the moments of fixed covariates.
+/// Where an intercept is free and on its own, its coordinate is the variable's mean less its centre. That keeps the
+/// information well conditioned however large the means are.
+/// </summary>
+internal sealed class ModelStructure
+{
+    private readonly RankTwo[][] terms;
+    private readonly double[] fixedValues;
+
+    /// <param name="table">The model.</param>
+    /// <param name="units">Each group's standard units. Without them, units are raw and coordinates are rows.</param>
+    /// <param name="probes">Fixed rows that get a coordinate after the covariates', to see what freeing them would do.</param>
+    public ModelStructure(ParameterTable table, IReadOnlyList<Units>? units = null, IReadOnlyList<int>? probes = null)
+    {
+        Table = table;
+        IReadOnlyList<Parameter> rows = table.Parameters;
+        IsOrdinal = rows.Any(row => row.Op == Operator.Threshold);
+        Nodes = table.Observed.Concat(table.Latent).Index().ToDictionary(node => node.Item, node => node.Index);
+        (Coordinate, FreeCount, Dimension) = ([.. table.Coordinate], table.CoordinateCount, table.CoordinateCount);
+        int[] users = new int[FreeCount];
+        for (int row = 0; row < rows.Count; row++)
+        {
+            if (Coordinate[row] >= 0)
+            {
+                users[Coordinate[row]]++;
+            }
+            else if (rows[row].Exogenous)
+            {
+                Coordinate[row] = Dimension++;
+            }
+        }
+
+        FittedCount = Dimension + (probes?.Count ?? 0);
+        foreach (int row in (probes ?? []).Concat(Enumerable.Range(0, IsOrdinal ? rows.Count : 0).Where(row => IsDerived(rows[row]))))
+        {
+            Coordinate[row] = Dimension++;
+        }
+
+        HashSet<int> constrained = [.. table.Constraints.SelectMany(constraint => constraint.Function.Rows)];
+        bool[] isMean =
+        [
+            .. rows.Select((row, i) => units is not null && !IsOrdinal && row.Op == Operator.Intercept
+                && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous && probes is null) && !constrained.Contains(i)),
+        ];
+        Groups =
+        [
+            .. Enumerable.Range(0, table.GroupCount).Select(group => new PathModel(
+                table, group, Nodes, Coordinate, isMean, units?[group] ?? Units.None(table.Observed.Count))),
+        ];
+        terms = [.. Groups.Select(PathState.TermsOf)];
+        fixedValues = [.. rows.Select(row => row.Value)];
+    }
+
+    public ParameterTable Table { get; }
+
+    public IReadOnlyDictionary<string, int> Nodes { get; }
+
+    public PathModel[] Groups { get; }
+
+    /// <summary>Each row's coordinate, or −1 if it is a constant.</summary>
+    public int[] Coordinate { get; }
+
+    public int FreeCount { get; }
+
+    public int Dimension { get; }
+
+    /// <summary>Whether the observed variables are the latent responses of ordinal items.</summary>
+    public bool IsOrdinal { get; }
+
+    /// <summary>The coordinates without the derived variances of ordinal items, which come last.</summary>
+    public int FittedCount { get; }
+
+    /// <summary>In the delta parameterisation, an ordinal item's residual variance is what its scale leaves over.</summary>
+    public bool IsDerived(Parameter row) =>
+        IsOrdinal && row.IsVariance && Nodes[row.Lhs] < Table.Observed.Count;
+
+    /// <summary>The value of each row, with own means in place of their intercepts.</summary>
+    public double[] Spread(double[] theta)
+    {
+        double[] values = [.. fixedValues];
+        for (int row = 0; row < values.Length; row++)
+        {
+            values[row] = Coordinate[row] < 0 ? values[row] : theta[Coordinate[row]];
+        }
+
+        return values;
+    }
+
+    /// <summary>The coordinates of the given values of the rows.</summary>
+    public double[] Coordinates(double[] rowValues)
+    {
+        double[] theta = new double[Dimension];
+        for (int row = 0; row < rowValues.Length; row++)
+        {
+            if (Coordinate[row] >= 0)
+            {
+                theta[Coordinate[row]] = rowValues[row];
+            }
+        }
+
+        foreach (PathModel group in Groups.Where(group => group.HasOwnMean.Contains(true)))
+        {
+            double[] intercepts = new double[group.Nodes];
+            Array.ForEach(group.Intercepts, slot => intercepts[slot.I] = rowValues[slot.Row]);
+            double[] means = group.Effects(rowValues, forMeans: false)?.Combine(intercepts) ?? intercepts;
+            foreach (Slot slot in group.Intercepts.Where(slot => group.HasOwnMean[slot.I]))
+            {
+                theta[slot.Coordinate] = means[slot.I] - group.Centre(slot.I);
+            }
+        }
+
+        return theta;
+    }
+
+    /// <summary>The model at a point, or null where it implies no moments.</summary>
+    public ModelState? Evaluate(double[] theta)
+    {
+        double[] values = Spread(theta);
+        var states = new PathState[Groups.Length];
+        for (int group = 0; group < states.Length; group++)
+        {
+            if ((IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values))
+                || PathState.Try(Groups[group], values, Dimension, terms[group]) is not PathState state)
+            {
+                return null;
+            }
+
+            states[group] = state;
+        }
+
+        return new ModelState(this, theta, values, states);
+    }
+
+    /// <summary>The rows that a coordinate moves, as a user would write them.</summary>
+    public string Describe(int coordinate) => Describe(Table, Array.IndexOf(Coordinate, coordinate));
+
+    public static string Describe(ParameterTable table, int row)
+    {
+        Parameter parameter = table.Parameters[row];
+        return $"{parameter.Lhs} {parameter.Op.Symbol()} {parameter.Rhs}".TrimEnd()
+            + (table.GroupCount > 1 ? $" (group {parameter.Group + 1})" : "");
+    }
+}
+
+/// <summary>A model at a point θ. The values are those of <see cref="ModelStructure.Spread"/>.</summary>
+internal sealed record ModelState(ModelStructure Structure, double[] Theta, double[] Values, PathState[] Groups)
+{
+    /// <summary>The value of each row of the table.</summary>
+    public double[] RowValues()
+    {
+        double[] rows = [.. Values];
+        Array.ForEach(Groups, group => group.ToIntercepts(rows));
+        return rows;
+    }
+
+    /// <summary>The derivatives of the rows' values in the free coordinates: a row for each.</summary>
+    public Matrix RowJacobian()
+    {
+        var jacobian = new Matrix(Values.Length, Structure.Dimension);
+        for (int row = 0; row < Values.Length; row++)
+        {
+            if (Structure.Coordinate[row] >= 0)
+            {
+                jacobian[row, Structure.Coordinate[row]] = 1;
+            }
+        }
+
+        Array.ForEach(Groups, group => group.ToIntercepts(jacobian));
+        return jacobian.Block(0, 0, Values.Length, Structure.FreeCount);
+    }
+}

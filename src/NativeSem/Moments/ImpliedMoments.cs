@@ -1,0 +1,48 @@
+using NativeSem.Model;
+using NativeSem.Numerics;
+
+namespace NativeSem.Moments;
+
+/// <summary>A model's moments and their derivatives, laid out as the sample's are.</summary>
+internal static class ImpliedMoments
+{
+    public static NormalMoments Normal(this PathState path) => new(path.Mean, path.Covariance);
+
+    /// <summary>β(θ).</summary>
+    public static double[] Vector(this ModelState state, int group) => state.Structure.IsOrdinal
+        ? DeltaParameterization.Moments(state, group)
+        : state.Groups[group].Normal().ToVector();
+
+    /// <summary>Δ′: a row for each fitted coordinate.</summary>
+    public static Matrix Jacobian(this ModelState state, int group)
+    {
+        PathState path = state.Groups[group];
+        Matrix jacobian = Rows(path, path.MeanJacobian, path.Basis, 1);
+        return state.Structure.IsOrdinal ? DeltaParameterization.Jacobian(state, group, jacobian) : jacobian;
+    }
+
+    /// <summary>Δ′W_c: the Jacobian in the natural coordinates of the moments with the given precision.</summary>
+    public static Matrix NaturalJacobian(this PathState path, Matrix precision) =>
+        Rows(path, Product.Of(path.MeanJacobian, precision), Product.Of(path.Basis, precision), 0.5);
+
+    private static Matrix Rows(PathState path, Matrix means, Matrix basis, double diagonal)
+    {
+        int p = path.Model.Observed;
+        var rows = new Matrix(means.Rows, MomentLayout.Count(p));
+        means.CopyTo(rows);
+        foreach (RankTwo term in path.Terms)
+        {
+            MomentLayout.AddPair(rows.Row(term.Coordinate), term.Factor, basis.Row(term.U), basis.Row(term.V));
+        }
+
+        for (int a = 0; a < p && diagonal != 1; a++)
+        {
+            for (int row = 0, column = MomentLayout.Index(p, a, a); row < rows.Rows; row++)
+            {
+                rows[row, column] *= diagonal;
+            }
+        }
+
+        return rows;
+    }
+}

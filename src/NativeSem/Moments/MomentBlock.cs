@@ -1,0 +1,44 @@
+using NativeSem.Data;
+using NativeSem.Numerics;
+
+namespace NativeSem.Moments;
+
+/// <summary>
+/// One group's saturated moments with their asymptotic covariance, in standard units: all that a second stage knows
+/// of the data, whether they came from EM, composites, polychorics or pooled imputations.
+/// </summary>
+/// <param name="Rows">The number of rows.</param>
+/// <param name="Units">The standard units.</param>
+/// <param name="Normal">The mean and covariance; for ordinal items, zeros and the polychoric correlations.</param>
+/// <param name="Vector">The moments that are fitted.</param>
+/// <param name="Covariance">Γ, the covariance of √N times the vector, that errors and tests use.</param>
+internal sealed record MomentBlock(int Rows, Units Units, NormalMoments Normal, double[] Vector, Lazy<Matrix> Covariance)
+{
+    /// <summary>The Γ that does not assume normality, where that is another.</summary>
+    public Lazy<Matrix> RobustCovariance { get; init; } = Covariance;
+
+    /// <summary>The N of the errors: the rows, or one less where lavaan's least squares have it so.</summary>
+    public double Count { get; init; } = Rows;
+
+    /// <summary>The N of the test statistic.</summary>
+    public double TestCount { get; init; } = Rows;
+
+    /// <summary>Complete normal data with these moments.</summary>
+    public static MomentBlock OfNormal(int rows, Units units, NormalMoments moments) =>
+        new(rows, units, moments, moments.ToVector(),
+            new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables))));
+
+    /// <summary>The moments alone, so that Γ and the rows behind it can be collected.</summary>
+    public MomentBlock WithoutCovariance()
+    {
+        var gone = new Lazy<Matrix>(() => throw new InvalidOperationException("The covariance of these moments was not kept."));
+        return this with { Covariance = gone, RobustCovariance = gone };
+    }
+
+    /// <summary>Each group's share of the total count.</summary>
+    public static double[] Shares(IReadOnlyList<MomentBlock> blocks)
+    {
+        double total = blocks.Sum(block => block.Count);
+        return [.. blocks.Select(block => block.Count / total)];
+    }
+}
