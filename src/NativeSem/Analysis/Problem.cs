@@ -19,7 +19,7 @@ internal sealed class Problem
         (Builder, Stage, Structure, Work) = (builder, stage, structure, work);
         Shares = MomentBlock.Shares(Blocks);
         weights = new(() => [.. Blocks.Select(Weight)]);
-        Evidence = Method.Source == Source.Fiml ? [.. stage.Saturated.Select(em => em.Step)] : [.. Blocks.Select(block => block.Normal)];
+        Evidence = Method.Source == Source.Fiml ? [.. stage.Saturated.Select(em => em.Step)] : CompleteEvidence;
     }
 
     public FirstStageBuilder Builder { get; }
@@ -56,8 +56,10 @@ internal sealed class Problem
     /// <summary>Whether the model restricts or reports the means of continuous variables.</summary>
     public bool HasMeans => !Method.IsOrdinal && Table.Parameters.Any(row => row is { Op: Operator.Intercept, Hidden: false });
 
-    /// <summary>ML for the saturated moments as if they came from complete data.</summary>
-    public LikelihoodObjective CompleteObjective => new([.. Blocks.Select(block => block.Normal)], Shares);
+    /// <summary>The saturated moments, as if they came from complete data.</summary>
+    public IReadOnlyList<IEvidence> CompleteEvidence => [.. Blocks.Select(block => block.Normal)];
+
+    public LikelihoodObjective CompleteObjective => new(CompleteEvidence, Shares);
 
     /// <summary>What the objective is divided by. ULS weighs raw moments alike, so its sum of squares has their units.</summary>
     public double ObjectiveScale => Method.Discrepancy == Discrepancy.ULS

@@ -124,7 +124,9 @@ internal static class EstimateReports
         if (problem.Method.Source == Source.Fiml)
         {
             observed = uncertainty.Covariance(fit, "standard");
-            complete = Elimination.SymmetricInverse(fit.CompleteInformation.Corner(fit.Solution.FreeDirections));
+            Matrix information = new LikelihoodInformation(problem.CompleteEvidence, problem.Shares, problem.Work)
+                .Hessian(fit.State, problem.Method.Expected || problem.Stage.Failure is not null);
+            complete = Cholesky.Try(fit.Solution.Reduce(information).Corner(fit.Solution.FreeDirections))?.Inverse();
         }
         else
         {

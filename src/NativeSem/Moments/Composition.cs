@@ -81,13 +81,14 @@ internal sealed class Composition
                 + "make one a linear combination of the rest. Leave one of them out.");
         }
 
-        var both = new Lazy<(Matrix Normal, Func<Matrix> Robust)>(() =>
-            SaturatedInformation.Try(saturated, expected, work, out string reason)?.Covariance(map)
+        Lazy<(Matrix Normal, Func<Matrix> Robust)> Covariances(bool byExpectation) => new(() =>
+            SaturatedInformation.Try(saturated, byExpectation, work, out string reason)?.Covariance(map)
                 ?? throw new SemException($"Stage 1 fails{where}: {reason}."));
-        var sandwich = new Lazy<Matrix>(() => both.Value.Robust());
-        return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), robust ? sandwich : new(() => both.Value.Normal))
-        {
-            RobustCovariance = sandwich,
-        };
+
+        // Only the observed information is right under MAR, so corrected indices use it whatever the errors use.
+        Lazy<(Matrix Normal, Func<Matrix> Robust)> observed = Covariances(false), chosen = expected ? Covariances(true) : observed;
+        var sandwich = new Lazy<Matrix>(() => observed.Value.Robust());
+        Lazy<Matrix> used = !robust ? new(() => chosen.Value.Normal) : expected ? new(() => chosen.Value.Robust()) : sandwich;
+        return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used) { RobustCovariance = sandwich };
     }
 }
