@@ -71,8 +71,18 @@ static void a_callback_cancels_a_long_fit(void)
     }
 }
 
+static void a_callback_cancels_an_imputation(void)
+{
+    const char *options = "{\"m\": 4, \"iterations\": 10000, \"threads\": 2}";
+    watcher watch = {pthread_self(), 0};
+    nsem_table *data = make_data(12, 50000);
+    EXPECT(NSEM_CANCELLED, "cancelled", nsem_call("impute", options, data, 1, cancel_at_second_report, &watch, OUT));
+    CHECK(watch.reports == 2);
+}
+
 int main(void)
 {
     RUN(many_threads_get_the_same_answers);
+    RUN(a_callback_cancels_an_imputation);
     RUN(a_callback_cancels_a_long_fit);
 }
