@@ -21,6 +21,7 @@ internal sealed class ChainedEquations : Chain
     private readonly RegressionDraw regression;
     private readonly DonorPool? pool;
     private readonly LatentResponses?[] latent;
+    private readonly (double[] Weights, double Spread)?[] lastFits;
     private readonly double[] predictions;
     private readonly double[] draws;
 
@@ -33,6 +34,7 @@ internal sealed class ChainedEquations : Chain
         regression = new RegressionDraw(model.Variables);
         pool = model.Targets.Any(target => target.Variable.Method == ImputationMethod.Pmm) ? new(Data.Rows) : null;
         latent = new LatentResponses?[model.Targets.Length];
+        lastFits = new (double[], double)?[model.Variables];
         foreach ((int index, Target target) in model.Targets.Index())
         {
             latent[index] = target.Variable.Method == ImputationMethod.Probit ? new(target.Values, random) : null;
@@ -56,13 +58,17 @@ internal sealed class ChainedEquations : Chain
             Target target = Model.Targets[index];
             SetObservedProducts(target, work);
             Span<double> standard = draws.AsSpan(0, target.Missing.Length);
-            if (latent[index] is LatentResponses responses)
+            if (latent[index] is not LatentResponses responses)
             {
-                DrawProbit(target, responses, standard, Drawn[index]);
+                DrawNumbers(target, standard, Drawn[index]);
+            }
+            else if (target.Variable.IsLatent)
+            {
+                DrawItem(target, responses, standard, Drawn[index]);
             }
             else
             {
-                DrawNumbers(target, standard, Drawn[index]);
+                DrawBinary(target, responses, standard, Drawn[index]);
             }
 
             Store(target, latent[index], standard);
@@ -91,31 +97,49 @@ internal sealed class ChainedEquations : Chain
         }
     }
 
-    private void DrawProbit(Target target, LatentResponses item, Span<double> standard, double[] raw)
+    // The other columns were drawn given the responses in the column, so the regression can come first.
+    private void DrawItem(Target target, LatentResponses item, Span<double> standard, double[] raw)
     {
-        int j = target.Column;
-        Matrix outcomeProducts = observedProducts;
-        if (!target.Variable.IsLatent)
-        {
-            // The column holds codes, so the responses stand in for it.
-            outcomeProducts = observedProducts.Copy();
-            outcomeProducts.Row(j).Clear();
-            ChosenRows.AddCombination(outcomeProducts.Row(j), Data, target.Observed, item.Responses);
-            outcomeProducts[j, j] = Vectors.Dot(item.Responses, item.Responses);
-            MirrorRow(outcomeProducts, j);
-        }
-
-        // The thresholds share the responses' unit, so they count in the draw of that unit.
-        regression.Fit(outcomeProducts, j, Random, ProbitRidge, item.Categories - 2);
+        FitProbit(target, item);
         ChosenRows.Times(Data, target.Observed, regression.Weights, predictions);
-        ChosenRows.Times(Data, target.Missing, regression.Weights, standard);
         (double centre, double scale) = item.Update(predictions, regression.Spread, Random);
         for (int i = 0; i < raw.Length; i++)
         {
-            double response = (standard[i] + (regression.Spread * Random.Normal()) - centre) * scale;
-            raw[i] = item.ValueOf(response);
-            standard[i] = target.Variable.IsLatent ? response : Model.Standard(j, raw[i]);
+            standard[i] = (draws[i] + (regression.Spread * Random.Normal()) - centre) * scale;
+            raw[i] = item.ValueOf(standard[i]);
         }
+    }
+
+    // The other columns were drawn given the codes alone, which leaves the responses stale: they are drawn first.
+    private void DrawBinary(Target target, LatentResponses item, Span<double> standard, double[] raw)
+    {
+        int j = target.Column;
+        (double[] weights, double spread) = lastFits[j] ?? (new double[Data.Columns], 1);
+        ChosenRows.Times(Data, target.Observed, weights, predictions);
+        item.Update(predictions, spread, Random);
+
+        double[] ofCodes = observedProducts.Row(j).ToArray();
+        observedProducts.Row(j).Clear();
+        ChosenRows.AddCombination(observedProducts.Row(j), Data, target.Observed, item.Responses);
+        observedProducts[j, j] = Vectors.Dot(item.Responses, item.Responses);
+        MirrorRow(observedProducts, j);
+        FitProbit(target, item);
+        ofCodes.CopyTo(observedProducts.Row(j));
+
+        lastFits[j] = ([.. regression.Weights], regression.Spread);
+        for (int i = 0; i < raw.Length; i++)
+        {
+            raw[i] = item.ValueOf(draws[i] + (regression.Spread * Random.Normal()));
+            standard[i] = Model.Standard(j, raw[i]);
+        }
+    }
+
+    // Leaves the missing rows' predictions in the draws. The residual spread only sets the responses' unit, which
+    // the weights and thresholds share, so under their flat prior they add to its degrees of freedom.
+    private void FitProbit(Target target, LatentResponses item)
+    {
+        regression.Fit(observedProducts, target.Column, Random, ProbitRidge, item.Categories - 2 + Model.Variables);
+        ChosenRows.Times(Data, target.Missing, regression.Weights, draws);
     }
 
     private void Store(Target target, LatentResponses? item, Span<double> standard)
