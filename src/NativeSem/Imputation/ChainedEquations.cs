@@ -9,8 +9,8 @@ namespace NativeSem.Imputation;
 /// </summary>
 internal sealed class ChainedEquations : Chain
 {
-    /// <summary>The prior rows of a probit regression, whose posterior is otherwise improper under perfect prediction.</summary>
-    private const double ProbitRidge = 0.5;
+    /// <summary>Probit slopes have a prior SD of 2.5: under perfect prediction a flat prior gives no posterior.</summary>
+    private const double ProbitRidge = 1 / (2.5 * 2.5);
 
     private const int BlockRows = 128;
 
@@ -135,7 +135,7 @@ internal sealed class ChainedEquations : Chain
     }
 
     // Leaves the missing rows' predictions in the draws. The residual spread only sets the responses' unit, which
-    // the weights and thresholds share, so under their flat prior they add to its degrees of freedom.
+    // the weights and thresholds share, so they add to its degrees of freedom instead of using them.
     private void FitProbit(Target target, LatentResponses item)
     {
         regression.Fit(observedProducts, target.Column, Random, ProbitRidge, item.Categories - 2 + Model.Variables);

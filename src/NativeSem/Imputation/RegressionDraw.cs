@@ -28,7 +28,7 @@ internal sealed class RegressionDraw(int variables)
     /// <param name="products">Over the rows that observe the outcome. The last column is the constant.</param>
     /// <param name="outcome">The outcome's column.</param>
     /// <param name="random">The chain's stream.</param>
-    /// <param name="ridge">Prior rows in which the columns are uncorrelated.</param>
+    /// <param name="ridge">The prior precision of each slope over the residual spread.</param>
     /// <param name="extraFreedom">Added to the residual degrees of freedom.</param>
     public void Fit(Matrix products, int outcome, RandomStream random, double ridge = 0, int extraFreedom = 0)
     {
@@ -47,7 +47,7 @@ internal sealed class RegressionDraw(int variables)
                 row[j] = source[order[j]];
             }
 
-            row[i] += i > 0 ? ridge : 0;
+            row[i] += i > 0 && i < last ? ridge : 0;
             for (int k = 0; k < i; k++)
             {
                 Vectors.Add(row[i..], -factor[k, i], factor.Row(k)[i..]);
