@@ -34,7 +34,8 @@ internal readonly record struct Rhat(double Value, double Chance)
     {
         int kept = trace.Columns - (trace.Columns / 5), chains = Math.Max(2, trace.Rows);
         int length = trace.Rows == 1 ? kept / 2 : kept;
-        double[] values = [.. Enumerable.Range(0, trace.Rows).SelectMany(i => trace.Row(i)[^(length * chains / trace.Rows)..].ToArray())];
+        double[] values = [.. Enumerable.Range(0, trace.Rows)
+            .SelectMany(i => trace.Row(i)[^(length * chains / trace.Rows)..].ToArray())];
         if (length < LeastLength || values.Any(double.IsNaN) || values.Min() == values.Max())
         {
             return new(double.NaN, double.NaN);
@@ -42,7 +43,8 @@ internal readonly record struct Rhat(double Value, double Chance)
 
         ColumnProfile[] profiles = [.. NormalScores(values).Chunk(length).Select(chain => ColumnProfile.Of(chain))];
         double within = profiles.Average(profile => profile.Variance) * length / (length - 1);
-        double between = ColumnProfile.Of([.. profiles.Select(profile => profile.Mean)]).Variance * chains / (chains - 1);
+        double between =
+            ColumnProfile.Of([.. profiles.Select(profile => profile.Mean)]).Variance * chains / (chains - 1);
         return new(
             Math.Sqrt(((length - 1.0) / length) + (between / within)),
             Distributions.FTail(length * between / within / Inflation, chains - 1, chains * (length - 1.0)));

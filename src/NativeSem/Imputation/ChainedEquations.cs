@@ -9,7 +9,9 @@ namespace NativeSem.Imputation;
 /// </summary>
 internal sealed class ChainedEquations : Chain
 {
-    /// <summary>Probit slopes have a prior SD of 2.5: under perfect prediction a flat prior gives no posterior.</summary>
+    /// <summary>
+    /// Probit slopes have a prior SD of 2.5: under perfect prediction a flat prior gives no posterior.
+    /// </summary>
     private const double ProbitRidge = 1 / (2.5 * 2.5);
 
     private const int BlockRows = 128;
@@ -47,7 +49,9 @@ internal sealed class ChainedEquations : Chain
         products = Product.Symmetric(Data.T, Data, work);
     }
 
-    /// <summary>The predictors that some regression could not use, as the rows that observe its outcome confound them.</summary>
+    /// <summary>
+    /// The predictors that some regression could not use, as the rows that observe its outcome confound them.
+    /// </summary>
     public IEnumerable<string> Confounded => Model.Sample.Names.Where((_, j) => regression.Skipped[j]);
 
     public override void Advance(Work work)
@@ -83,7 +87,8 @@ internal sealed class ChainedEquations : Chain
         {
             for (int i = 0; i < raw.Length; i++)
             {
-                raw[i] = Model.Raw(target.Column, standard[i] += regression.Spread * Random.Normal());
+                standard[i] += regression.Spread * Random.Normal();
+                raw[i] = Model.Raw(target.Column, standard[i]);
             }
 
             return;
@@ -93,7 +98,8 @@ internal sealed class ChainedEquations : Chain
         pool!.Fill(predictions.AsSpan(0, target.Observed.Length));
         for (int i = 0; i < raw.Length; i++)
         {
-            standard[i] = Model.Standard(target.Column, raw[i] = target.Values[pool.Match(standard[i], donors, Random)]);
+            raw[i] = target.Values[pool.Match(standard[i], donors, Random)];
+            standard[i] = Model.Standard(target.Column, raw[i]);
         }
     }
 
@@ -105,7 +111,7 @@ internal sealed class ChainedEquations : Chain
         (double centre, double scale) = item.Update(predictions, regression.Spread, Random);
         for (int i = 0; i < raw.Length; i++)
         {
-            standard[i] = (draws[i] + (regression.Spread * Random.Normal()) - centre) * scale;
+            standard[i] = (standard[i] + (regression.Spread * Random.Normal()) - centre) * scale;
             raw[i] = item.ValueOf(standard[i]);
         }
     }
@@ -129,7 +135,7 @@ internal sealed class ChainedEquations : Chain
         lastFits[j] = ([.. regression.Weights], regression.Spread);
         for (int i = 0; i < raw.Length; i++)
         {
-            raw[i] = item.ValueOf(draws[i] + (regression.Spread * Random.Normal()));
+            raw[i] = item.ValueOf(standard[i] + (regression.Spread * Random.Normal()));
             standard[i] = Model.Standard(j, raw[i]);
         }
     }

@@ -2,7 +2,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Imputation;
 
-/// <summary>Data augmentation for the multivariate normal, under Jeffreys' prior (Schafer, 1997, section 5.4).</summary>
+/// <summary>
+/// Data augmentation for the multivariate normal, under Jeffreys' prior (Schafer, 1997, section 5.4).
+/// </summary>
 internal sealed class DataAugmentation(GroupModel model, RandomStream random) : Chain(model, random)
 {
     public override void Advance(Work work)
@@ -35,6 +37,6 @@ internal sealed class DataAugmentation(GroupModel model, RandomStream random) : 
     }
 
     private Cholesky Factor(Matrix matrix) => Cholesky.Try(matrix, 1e-12) ?? throw new SemException(
-        $"The method 'joint' drifted to a singular covariance{Model.Where}: there are too few rows for so many columns. "
-        + "Use 'norm', or fewer columns.");
+        $"The method 'joint' drifted to a singular covariance{Model.Where}: there are too few rows for so many "
+        + "columns. Use 'norm', or fewer columns.");
 }

@@ -4,10 +4,14 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Imputation;
 
-/// <summary>A column that a chain draws, with its rows in one group. The observed rows of an item rise by category.</summary>
+/// <summary>
+/// A column that a chain draws, with its rows in one group. The observed rows of an item rise by category.
+/// </summary>
 internal sealed record Target(ImputationVariable Variable, int Column, int[] Observed, double[] Values, int[] Missing);
 
-/// <summary>What the chains of one group share: the checked columns in standard units, and EM's estimates to start from.</summary>
+/// <summary>
+/// What the chains of one group share: the checked columns in standard units, and EM's estimates to start from.
+/// </summary>
 internal sealed class GroupModel
 {
     /// <summary>A column whose 1 − R² is below this is a linear combination of others.</summary>
@@ -28,7 +32,8 @@ internal sealed class GroupModel
         Sample = new Sample([.. columns.Select(entry => entry.Column)], Rows);
         Targets =
         [
-            .. columns.Select((entry, j) => entry.Variable.Method == ImputationMethod.None ? null : TargetOf(entry.Variable, j))
+            .. columns.Select(
+                (entry, j) => entry.Variable.Method == ImputationMethod.None ? null : TargetOf(entry.Variable, j))
                 .OfType<Target>().Where(target => target.Missing.Length > 0 || target.Variable.IsLatent),
         ];
         CheckRows(plan);
@@ -36,9 +41,10 @@ internal sealed class GroupModel
         RowsByPattern = [.. Enumerable.Range(0, Rows.Length).OrderBy(row => Patterns.OfRow[row])];
         if (Patterns.UnobservedPairs() is { Count: > 0 } pairs)
         {
+            string named = Wording.List(pairs.Select(pair => Names([pair.First, pair.Second], "with")), "or", 6);
             Warnings.Add(
-                $"No row{Where} observes {Wording.List(pairs.Select(pair => Names([pair.First, pair.Second], "with")), "or", 6)}. "
-                + "The data say nothing of such a pair's partial correlation, so its value in the imputations is arbitrary.");
+                $"No row{Where} observes {named}. The data say nothing of such a pair's partial correlation, so its "
+                + "value in the imputations is arbitrary.");
         }
 
         Start = Estimate(plan.IsJoint, work);
@@ -66,7 +72,8 @@ internal sealed class GroupModel
     /// <summary>The predictors that add nothing here, each with the reason.</summary>
     public List<string> Unused { get; } = [];
 
-    public double Raw(int column, double standard) => Sample.Units.Centre[column] + (Sample.Units.Scale[column] * standard);
+    public double Raw(int column, double standard) =>
+        Sample.Units.Centre[column] + (Sample.Units.Scale[column] * standard);
 
     public double Standard(int column, double raw) => (raw - Sample.Units.Centre[column]) / Sample.Units.Scale[column];
 
@@ -116,7 +123,8 @@ internal sealed class GroupModel
     {
         double[] values = new double[Rows.Length];
         Sample.Read(column, 0, values);
-        IEnumerable<int> rows = Enumerable.Range(0, values.Length), seen = rows.Where(row => !double.IsNaN(values[row]));
+        IEnumerable<int> rows = Enumerable.Range(0, values.Length);
+        IEnumerable<int> seen = rows.Where(row => !double.IsNaN(values[row]));
         int[] observed = [.. variable.Method == ImputationMethod.Probit ? seen.OrderBy(row => values[row]) : seen];
         return new(variable, column, observed, Array.ConvertAll(observed, row => values[row]),
             [.. rows.Where(row => double.IsNaN(values[row]))]);
@@ -135,7 +143,8 @@ internal sealed class GroupModel
                     + $"{Variables + LeastFreedom}. Leave it out, or choose fewer columns with the option variables.");
             }
 
-            if (missing.Length > 0 && (observed.Length < Variables + LowFreedom || observed.Length < Rows.Length / 20.0))
+            if (missing.Length > 0
+                && (observed.Length < Variables + LowFreedom || observed.Length < Rows.Length / 20.0))
             {
                 scarce.Add($"'{variable.Name}' ({observed.Length} of {Rows.Length})");
             }
@@ -144,15 +153,16 @@ internal sealed class GroupModel
                 && variable.Categories().Except(values).ToArray() is { Length: > 0 } empty)
             {
                 Warnings.Add(
-                    $"The item '{variable.Name}' has no responses in category {Wording.Names(empty.Select(variable.Label), "or")}"
-                    + $"{Where}, so none are imputed there.");
+                    $"The item '{variable.Name}' has no responses in category "
+                    + $"{Wording.Names(empty.Select(variable.Label), "or")}{Where}, so none are imputed there.");
             }
         }
 
         if (scarce.Count > 0)
         {
             Warnings.Add(
-                $"Few rows{Where} observe {Wording.List(scarce)}, so the imputations rest on little data and vary widely.");
+                $"Few rows{Where} observe {Wording.List(scarce)}, so the imputations rest on little "
+                + "data and vary widely.");
         }
     }
 
@@ -164,20 +174,19 @@ internal sealed class GroupModel
         var sample = new Sample(Sample.Columns, rows, Sample.Units);
         SaturatedMoments first = SaturatedMoments.Of(sample, work, EmIterations), em = first;
         List<int> kept = [.. Enumerable.Range(0, Variables)];
-        while (em.Outcome == EmOutcome.Singular
-            && Elimination.Dependencies(em.Moments.Covariance, Collinear, work).Select(set => Array.ConvertAll(set, j => kept[j]))
-                .FirstOrDefault(set => set.Length > 1 && Patterns.RowsObserving(set) > set.Length + 1) is int[] collinear)
+        while (em.Outcome == EmOutcome.Singular && CollinearSet(em.Moments.Covariance, kept, work) is int[] collinear)
         {
-            if (Targets.Any(target => collinear.Contains(target.Column) && target.Variable.Method != ImputationMethod.Probit))
+            if (Targets.Any(
+                target => collinear.Contains(target.Column) && target.Variable.Method != ImputationMethod.Probit))
             {
                 throw new SemException(
-                    $"The columns {Names(collinear)} are exactly collinear{Where}: one is a linear combination of the rest. "
-                    + "Leave it out, and compute it from the imputed columns afterwards.");
+                    $"The columns {Names(collinear)} are exactly collinear{Where}: one is a linear combination of "
+                    + "the rest. Leave it out, and compute it from the imputed columns afterwards.");
             }
 
             Warnings.Add(
-                $"The columns {Names(collinear)} predict each other perfectly{Where}. If one is computed from the rest, "
-                + "leave it out: the imputations keep the relation only roughly.");
+                $"The columns {Names(collinear)} predict each other perfectly{Where}. If one is computed from the "
+                + "rest, leave it out: the imputations keep the relation only roughly.");
             kept.Remove(collinear[^1]);
             em = SaturatedMoments.Of(sample.Variables(kept), work, EmIterations);
         }
@@ -188,9 +197,15 @@ internal sealed class GroupModel
         }
 
         return joint
-            ? throw new SemException($"The method 'joint' cannot start: {first.Failure(Where)}. Use 'norm', or fewer columns.")
+            ? throw new SemException(
+                $"The method 'joint' cannot start: {first.Failure(Where)}. Use 'norm', or fewer columns.")
             : new(first.Moments.Mean, first.Moments.Covariance.Copy().Scale(0.9).Add(Matrix.Identity(Variables), 0.1));
     }
+
+    // A relation that holds in more rows than chance would allow.
+    private int[]? CollinearSet(Matrix covariance, List<int> columns, Work work) =>
+        Elimination.Dependencies(covariance, Collinear, work).Select(set => Array.ConvertAll(set, j => columns[j]))
+            .FirstOrDefault(set => set.Length > 1 && Patterns.RowsObserving(set) > set.Length + 1);
 
     private string Names(int[] columns, string conjunction = "and") =>
         Wording.Names(columns.Select(j => Sample.Names[j]), conjunction);

@@ -43,7 +43,9 @@ internal sealed class ImputationPlan
 
     public bool IsJoint => Imputed.Any(variable => variable.Method == ImputationMethod.Joint);
 
-    /// <summary>Chains that hold latent responses, or draw parameters from imputed values, forget their start slowly.</summary>
+    /// <summary>
+    /// Chains that hold latent responses, or draw parameters from imputed values, forget their start slowly.
+    /// </summary>
     public int Iterations => Settings.Iterations
         ?? (Imputed.Any(variable => variable.Method is ImputationMethod.Joint or ImputationMethod.Probit) ? 50 : 20);
 
@@ -56,7 +58,8 @@ internal sealed class ImputationPlan
         if (named.Except(names).FirstOrDefault(name => name != settings.Group) is string outside)
         {
             throw new SemException(
-                $"'{outside}' is named in ordered or method, but is not among the variables or auxiliaries. Add it to them.");
+                $"'{outside}' is named in ordered or method, but is not among the variables or "
+                + "auxiliaries. Add it to them.");
         }
 
         return NumericColumns.Find(data, [.. names.Where(name => name != settings.Group)]);
@@ -64,18 +67,20 @@ internal sealed class ImputationPlan
 
     private static (string, int[])[] Split(Table data, ImputationSettings settings)
     {
-        Column column = NumericColumns.WithoutCodes(NumericColumns.Find(data, [settings.Group!])[0], settings.MissingCodes);
+        Column column =
+            NumericColumns.WithoutCodes(NumericColumns.Find(data, [settings.Group!])[0], settings.MissingCodes);
         IGrouping<double, int>[] groups = [.. Enumerable.Range(0, column.Length).GroupBy(row => column[row])];
         if (Array.Find(groups, group => double.IsNaN(group.Key)) is { } none)
         {
             throw new SemException(
-                $"The grouping variable '{column.Name}' is missing in {Wording.Count(none.Count(), "row")}, first in row "
-                + $"{none.First() + 1}. Leave those rows out, or impute without groups.");
+                $"The grouping variable '{column.Name}' is missing in {Wording.Count(none.Count(), "row")}, first in "
+                + $"row {none.First() + 1}. Leave those rows out, or impute without groups.");
         }
 
         return groups.Length <= NumericColumns.MostVariables
             ? [.. groups.Select(group => (column.Text(group.First())!, group.ToArray()))]
-            : throw new SemException($"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values.");
+            : throw new SemException(
+                $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values.");
     }
 
     private static void Refuse(ImputationVariable variable)
@@ -87,8 +92,8 @@ internal sealed class ImputationPlan
         }
 
         throw new SemException(
-            $"The column '{variable.Name}' {variable.Obstacle}, so it can be neither imputed nor a predictor. Make it an "
-            + "ordered factor or dummy variables, or leave it out.");
+            $"The column '{variable.Name}' {variable.Obstacle}, so it can be neither imputed nor a predictor. Make it "
+            + "an ordered factor or dummy variables, or leave it out.");
     }
 
     private void Admit(Column column, bool asked)
@@ -130,8 +135,9 @@ internal sealed class ImputationPlan
     {
         if (Variables.Count == 0)
         {
-            throw new SemException(
-                Unused.Count == 0 ? "There are no columns to impute." : $"No column can be imputed: {Wording.List(Unused)}.");
+            throw new SemException(Unused.Count == 0
+                ? "There are no columns to impute."
+                : $"No column can be imputed: {Wording.List(Unused)}.");
         }
 
         if (Imputed.Length == 0)
@@ -143,8 +149,8 @@ internal sealed class ImputationPlan
         if (others.Length > 0 && Settings.Methods.Values.Contains(ImputationMethod.Joint) && IsJoint)
         {
             throw new SemException(
-                $"The method 'joint' imputes all columns at once, but '{others[0].Name}' has another. Use 'norm' beside "
-                + "other methods.");
+                $"The method 'joint' imputes all columns at once, but '{others[0].Name}' has another. Use 'norm' "
+                + "beside other methods.");
         }
 
         if (others.Length > 0 && Settings.Method is ImputationMethod.Joint or ImputationMethod.Norm

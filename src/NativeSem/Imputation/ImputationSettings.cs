@@ -43,7 +43,8 @@ internal sealed record ImputationSettings(long Seed)
     public ImputationMethod Method { get; init; }
 
     /// <summary>Methods for single columns, which go before <see cref="Method"/>.</summary>
-    public IReadOnlyDictionary<string, ImputationMethod> Methods { get; init; } = new Dictionary<string, ImputationMethod>();
+    public IReadOnlyDictionary<string, ImputationMethod> Methods { get; init; } =
+        new Dictionary<string, ImputationMethod>();
 
     /// <summary>The columns to use; by default all that can be used.</summary>
     public IReadOnlyList<string>? Variables { get; init; }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using NativeSem.Data;
 using NativeSem.Numerics;
 
 namespace NativeSem.Imputation;
@@ -13,13 +14,14 @@ internal static class Imputer
         (int Index, GroupModel Model)[] groups =
         [
             .. plan.Groups.Index()
-                .Where(group => plan.Imputed.Any(variable => group.Item.Rows.Any(row => double.IsNaN(variable.Column[row]))))
+                .Where(group =>
+                    plan.Imputed.Any(variable => group.Item.Rows.Any(row => double.IsNaN(variable.Column[row]))))
                 .Select(group => (group.Index, new GroupModel(plan, group.Item, work))),
         ];
         ChainTrace[] traces =
         [
             .. plan.Imputed.Select(variable => new ChainTrace(
-                variable.Name, new Matrix(settings.Count, plan.Iterations), new Matrix(settings.Count, plan.Iterations))),
+                variable.Name, new(settings.Count, plan.Iterations), new(settings.Count, plan.Iterations))),
         ];
         var tables = new Table[settings.Count];
         string[][] confounded = new string[settings.Count][];
@@ -27,7 +29,8 @@ internal static class Imputer
         {
             Chain[] chains =
             [
-                .. groups.Select(group => Start(plan, group.Model, new RandomStream(settings.Seed, imputation, group.Index), work.Serial)),
+                .. groups.Select(group =>
+                    Start(plan, group.Model, new RandomStream(settings.Seed, imputation, group.Index), work.Serial)),
             ];
             tables[imputation] = Impute(plan, chains, traces, imputation, work.Serial);
             confounded[imputation] = [.. chains.OfType<ChainedEquations>().SelectMany(chain => chain.Confounded)];
@@ -37,15 +40,26 @@ internal static class Imputer
         if (confounded.SelectMany(names => names).Distinct().ToArray() is { Length: > 0 } skipped)
         {
             warnings.Add(
-                $"{Wording.Names(skipped)} could not predict every column: in the rows that observe one, it is constant or "
-                + "collinear with other predictors. The imputations assume that it has no effect of its own there.");
+                $"{Wording.Names(skipped)} could not predict every column: in the rows that observe one, it is "
+                + "constant or collinear with other predictors. The imputations give it no effect of its own there.");
         }
 
-        return new ImputedData(plan, tables, traces, [.. plan.Unused, .. groups.SelectMany(group => group.Model.Unused)], warnings);
+        if (plan.Imputed.Where((variable, v) => tables.Any(table => Strays(table.Columns[v], variable.Profile)))
+            .Select(variable => variable.Name).ToArray() is { Length: > 0 } wild)
+        {
+            warnings.Add(
+                $"Some imputations of {Wording.Names(wild)} lie far outside the observed values. Look for outliers or "
+                + "heavy skew, also in the predictors, or use 'pmm'.");
+        }
+
+        return new ImputedData(
+            plan, tables, traces, [.. plan.Unused, .. groups.SelectMany(group => group.Model.Unused)], warnings);
     }
 
     private static Chain Start(ImputationPlan plan, GroupModel model, RandomStream random, Work work) =>
-        plan.IsJoint ? new DataAugmentation(model, random) : new ChainedEquations(model, plan.Settings.Donors, random, work);
+        plan.IsJoint
+            ? new DataAugmentation(model, random)
+            : new ChainedEquations(model, plan.Settings.Donors, random, work);
 
     private static Table Impute(ImputationPlan plan, Chain[] chains, ChainTrace[] traces, int imputation, Work work)
     {
@@ -83,7 +97,8 @@ internal static class Imputer
                 values[chain.Model.Rows[missing[i]]] = double.IsFinite(chain.Drawn[target][i])
                     ? chain.Drawn[target][i]
                     : throw new SemException(
-                        $"The imputations of '{variable.Name}' diverged{chain.Model.Where}. Use 'pmm', or fewer columns.");
+                        $"The imputations of '{variable.Name}' diverged{chain.Model.Where}. Use "
+                        + "'pmm', or fewer columns.");
             }
         }
 
@@ -91,16 +106,25 @@ internal static class Imputer
         return variable.Column with { Values = values, Kind = fractional ? ColumnKind.Number : variable.Column.Kind };
     }
 
+    private static bool Strays(Column imputed, ColumnProfile observed)
+    {
+        const int Ranges = 3;
+        double margin = Ranges * (observed.Most - observed.Least);
+        ColumnProfile profile = ColumnProfile.Of(imputed.Values.Span);
+        return profile.Least < observed.Least - margin || profile.Most > observed.Most + margin;
+    }
+
     private static void RequireMemory(ImputationPlan plan, Work work)
     {
         const int TraceCopies = 12;
-        double results = (double)plan.Settings.Count * plan.Imputed.Length * ((2.0 * plan.Rows) + (TraceCopies * (double)plan.Iterations));
-        double bytes = 8 * (results + (2.0 * Math.Min(work.Threads, plan.Settings.Count) * plan.Rows * plan.Variables.Count));
+        double m = plan.Settings.Count, iterations = plan.Iterations;
+        double results = m * plan.Imputed.Length * ((2.0 * plan.Rows) + (TraceCopies * iterations));
+        double bytes = 8 * (results + (2 * Math.Min(work.Threads, m) * plan.Rows * plan.Variables.Count));
         if (bytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
         {
             throw new SemException(
-                $"{Wording.Count(plan.Settings.Count, "imputation")} of {Wording.Count(plan.Iterations, "iteration")} would need "
-                + $"about {Wording.Number(bytes / 1e9, "F0")} GB of memory, more than there is. Ask for fewer.");
+                $"The imputations and their trace would need about {Wording.Number(bytes / 1e9, "F0")} GB of memory, "
+                + "more than there is. Lower m or iterations.");
         }
     }
 }

@@ -84,8 +84,8 @@ internal sealed class LatentResponses
         {
             double information = Information(k - 1, k, spread) + Information(k, k, spread);
             double proposal = bounds[k] + (2.4 * random.Normal() / Math.Sqrt(information));
-            if (proposal > bounds[k - 1] && proposal < bounds[k + 1]
-                && Math.Log(random.Uniform()) < LogLikelihood(k, proposal, means, spread) - LogLikelihood(k, bounds[k], means, spread))
+            if (proposal > bounds[k - 1] && proposal < bounds[k + 1] && Math.Log(random.Uniform())
+                < LogLikelihood(k, proposal, means, spread) - LogLikelihood(k, bounds[k], means, spread))
             {
                 bounds[k] = proposal;
             }
@@ -97,7 +97,8 @@ internal sealed class LatentResponses
     {
         double rows = starts[category + 1] - starts[category], both = starts[threshold + 1] - starts[threshold - 1];
         double width = Math.Min(bounds[threshold + 1] - bounds[threshold - 1], 4) * rows / both;
-        return rows * ((0.3 / spread) + (double.IsFinite(bounds[category] + bounds[category + 1]) ? 1 / (width * width) : 0));
+        bool bounded = category > 0 && category < Categories - 1;
+        return rows * ((0.3 / spread) + (bounded ? 1 / (width * width) : 0));
     }
 
     private double LogLikelihood(int k, double threshold, double[] means, double spread) =>
@@ -105,12 +106,12 @@ internal sealed class LatentResponses
 
     private double LogMass(int category, double low, double high, double[] means, double spread)
     {
-        Vector<double> sum = default, unit = new(1 / spread);
+        Vector<double> sum = default, unit = new(1 / spread), from = new(low), to = new(high);
         for (int i = starts[category], end = starts[category + 1]; i < end; i += Vector<double>.Count)
         {
             var mean = new Vector<double>(means, i);
-            Vector<double> terms = TruncatedNormal.LogMass((new Vector<double>(low) - mean) * unit, (new Vector<double>(high) - mean) * unit);
-            sum += Vector.ConditionalSelect(Vector.LessThan(Vector<long>.Indices, new Vector<long>(end - i)), terms, Vector<double>.Zero);
+            Vector<double> terms = TruncatedNormal.LogMass((from - mean) * unit, (to - mean) * unit);
+            sum += terms & Vector.AsVectorDouble(Vector.LessThan(Vector<long>.Indices, new Vector<long>(end - i)));
         }
 
         return Vector.Sum(sum);
@@ -132,7 +133,8 @@ internal sealed class LatentResponses
                 }
 
                 var mean = new Vector<double>(means, i);
-                Vector<double> z = TruncatedNormal.Draw((low - mean) * unit, (high - mean) * unit, new Vector<double>(uniforms));
+                Vector<double> z =
+                    TruncatedNormal.Draw((low - mean) * unit, (high - mean) * unit, new Vector<double>(uniforms));
                 (mean + (z * spread)).CopyTo(responses, i);
             }
         }

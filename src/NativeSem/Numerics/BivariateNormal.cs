@@ -18,7 +18,8 @@ internal sealed class BivariateNormal
     public BivariateNormal(ReadOnlySpan<double> h, ReadOnlySpan<double> k)
     {
         int length = Vectors.Padded(h.Length * k.Length);
-        (halfSquares, products, Excess, Density) = (new double[length], new double[length], new double[length], new double[length]);
+        (halfSquares, products) = (new double[length], new double[length]);
+        (Excess, Density) = (new double[length], new double[length]);
         for (int i = 0, point = 0; i < h.Length; i++)
         {
             for (int j = 0; j < k.Length; j++, point++)
@@ -77,7 +78,8 @@ internal sealed class BivariateNormal
             to = Math.Min(end, (from + (Math.PI / 2)) / 2);
             foreach ((double node, double weight) in end < 0.3 ? Coarse : Fine)
             {
-                AddTerm(Excess, sign * Math.Sin(from + (node * (to - from))), sign * weight * (to - from) / (2 * Math.PI));
+                AddTerm(
+                    Excess, sign * Math.Sin(from + (node * (to - from))), sign * weight * (to - from) / (2 * Math.PI));
             }
         }
     }
@@ -94,7 +96,8 @@ internal sealed class BivariateNormal
                 double value = 1, previous = 0;
                 for (int degree = 1; degree <= count; degree++)
                 {
-                    (value, previous) = (((((2 * degree) - 1) * x * value) - ((degree - 1) * previous)) / degree, value);
+                    (value, previous) =
+                        (((((2 * degree) - 1) * x * value) - ((degree - 1) * previous)) / degree, value);
                 }
 
                 slope = count * ((x * value) - previous) / ((x * x) - 1);
@@ -113,8 +116,10 @@ internal sealed class BivariateNormal
         var floor = new Vector<double>(-700);
         for (int i = 0; i < target.Length; i += Vector<double>.Count)
         {
-            Vector<double> exponent = ((new Vector<double>(products, i) * rho) - new Vector<double>(halfSquares, i)) * precision;
-            (new Vector<double>(target, i) + (Vector.Exp(Vector.MaxNative(exponent, floor)) * weight)).CopyTo(target, i);
+            Vector<double> exponent =
+                ((new Vector<double>(products, i) * rho) - new Vector<double>(halfSquares, i)) * precision;
+            (new Vector<double>(target, i) + (Vector.Exp(Vector.MaxNative(exponent, floor)) * weight))
+                .CopyTo(target, i);
         }
     }
 }

@@ -31,7 +31,8 @@ internal static class ChosenRows
     }
 
     /// <summary>Adds the rows, each times its weight.</summary>
-    public static void AddCombination(Span<double> target, Matrix matrix, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights)
+    public static void AddCombination(
+        Span<double> target, Matrix matrix, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights)
     {
         ref double sum = ref target[..matrix.Columns][0];
         int i = 0;
@@ -39,10 +40,12 @@ internal static class ChosenRows
         {
             ref double a = ref matrix[rows[i], 0], b = ref matrix[rows[i + 1], 0];
             ref double c = ref matrix[rows[i + 2], 0], d = ref matrix[rows[i + 3], 0];
-            Vector<double> wa = new(weights[i]), wb = new(weights[i + 1]), wc = new(weights[i + 2]), wd = new(weights[i + 3]);
+            Vector<double> wa = new(weights[i]), wb = new(weights[i + 1]);
+            Vector<double> wc = new(weights[i + 2]), wd = new(weights[i + 3]);
             for (nuint j = 0; j < (nuint)matrix.Columns; j += (nuint)Vector<double>.Count)
             {
-                Vector<double> terms = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, j), wa, Vector.LoadUnsafe(ref b, j) * wb);
+                Vector<double> terms = Vector.LoadUnsafe(ref a, j) * wa;
+                terms = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref b, j), wb, terms);
                 terms = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref c, j), wc, terms);
                 terms = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref d, j), wd, terms);
                 (Vector.LoadUnsafe(ref sum, j) + terms).StoreUnsafe(ref sum, j);

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace NativeSem.Numerics;
 
-/// <summary>Standard normals confined to intervals, a vector at a time, to the six digits or more that sampling needs.</summary>
+/// <summary>
+/// Standard normals confined to intervals, a vector at a time, to the six digits or more that sampling needs.
+/// </summary>
 internal static class TruncatedNormal
 {
     /// <summary>Beyond this a tail would underflow.</summary>
@@ -49,8 +51,10 @@ internal static class TruncatedNormal
     private static Vector<double> Quantile(Vector<double> p)
     {
         Vector<double> q = p - new Vector<double>(0.5), r = q * q;
-        Vector<double> top = Cubic(r, new(-39.69683028665376), 220.9460984245205, -275.9285104469687, 138.3577518672690);
-        Vector<double> bottom = Cubic(r, new(-54.47609879822406), 161.5858368580409, -155.6989798598866, 66.80131188771972);
+        Vector<double> top =
+            Cubic(r, new(-39.69683028665376), 220.9460984245205, -275.9285104469687, 138.3577518672690);
+        Vector<double> bottom =
+            Cubic(r, new(-54.47609879822406), 161.5858368580409, -155.6989798598866, 66.80131188771972);
         Vector<double> centre = q * Next(r, Next(r, top, -30.66479806614716), 2.506628277459239)
             / Next(r, Next(r, bottom, -13.28068155288572), 1);
 

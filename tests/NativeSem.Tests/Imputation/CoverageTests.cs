@@ -22,9 +22,12 @@ public sealed class CoverageTests
     [InlineData(-1.2, -0.4, 0.4, 1.2)]
     public void Intervals_cover_thresholds_and_polychorics_under_MAR(params double[] thresholds) => AssertNominal(Study(
         400, random => Items(random, 400, 3, 0.5, thresholds), Settings("probit") with { Iterations = 25 },
-        data => [.. Polychoric(data["v1"], data["v0"]), Polychoric(data["v1"], data["v2"])[1]], [thresholds[0], 0.5, 0.5]));
+        data => [.. Polychoric(data["v1"], data["v0"]), Polychoric(data["v1"], data["v2"])[1]],
+        [thresholds[0], 0.5, 0.5]));
 
-    /// <summary>With 75% missing, draws that ignored the parameters' uncertainty would cover about 80% of the time.</summary>
+    /// <summary>
+    /// With 75% missing and no useful predictor, most of the variance comes from the parameters' uncertainty.
+    /// </summary>
     [Theory]
     [InlineData("norm")]
     [InlineData("pmm")]
@@ -35,7 +38,7 @@ public sealed class CoverageTests
             Cut(random.Normals(300), 0), Cut([.. random.Normals(75), .. Vectors.Filled(225, double.NaN)], -1, 0, 1)),
         Settings(method) with { Iterations = 15, Count = 10 }, data => [Mean(data["v1"])], [2.5]));
 
-    /// <summary>Regressions on the other items' codes would miss the polychorics here.</summary>
+    /// <summary>High correlations are where conditioning on latent responses matters most.</summary>
     [Fact]
     public void Polychorics_of_strongly_related_items_are_unbiased()
     {

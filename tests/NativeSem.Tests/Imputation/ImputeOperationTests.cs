@@ -52,8 +52,10 @@ public sealed class ImputeOperationTests
             Assert.Equal(before.Levels, after.Levels);
             Assert.All(before.Values.ToArray().Zip(after.Values.ToArray()), cell =>
                 Assert.True(double.IsNaN(cell.First) ? double.IsFinite(cell.Second) : cell.First == cell.Second));
-            Assert.True(after.Kind == before.Kind || (before.Kind, after.Kind) is (ColumnKind.Whole, ColumnKind.Number));
-            Assert.True(after.Kind == ColumnKind.Number || !after.Values.ToArray().Except(before.Values.ToArray()).Any());
+            Assert.True(
+                after.Kind == before.Kind || (before.Kind, after.Kind) is (ColumnKind.Whole, ColumnKind.Number));
+            Assert.True(after.Kind == ColumnKind.Number
+                || !after.Values.ToArray().Except(before.Values.ToArray()).Any());
         }
     }
 
@@ -95,7 +97,8 @@ public sealed class ImputeOperationTests
         double[][] full = Normal(new RandomStream(2), 2000, 2, 0.6);
         Array.ForEach(full, column => Array.Fill(column, double.NaN, 0, 1000));
         Table imputed = Run(TableOf(full), $"'method': '{method}'")["imputed"];
-        Assert.Equal(0.6, Covariance(imputed["v0"].Values[..1000].ToArray(), imputed["v1"].Values[..1000].ToArray()), 0.15);
+        Assert.Equal(
+            0.6, Covariance(imputed["v0"].Values[..1000].ToArray(), imputed["v1"].Values[..1000].ToArray()), 0.15);
     }
 
     [Fact]
@@ -103,7 +106,8 @@ public sealed class ImputeOperationTests
     {
         var random = new RandomStream(3);
         double[] x = random.Normals(1000), group = [.. x.Select((_, row) => row % 2 == 0 ? 1.0 : -1)];
-        double[] y = [.. x.Select((value, row) => row < 500 ? double.NaN : (group[row] * value) + (0.1 * random.Normal()))];
+        double[] y =
+            [.. x.Select((value, row) => row < 500 ? double.NaN : (group[row] * value) + (0.1 * random.Normal()))];
         Column imputed = Run(TableOf(x, y, group), "'group': 'v2'")["imputed"]["v1"];
         Assert.All(Enumerable.Range(0, 500), row => Assert.Equal(group[row] * x[row], imputed[row], 0.5));
     }
@@ -152,7 +156,8 @@ public sealed class ImputeOperationTests
         foreach (double[] predictor in new[] { values[0], truth })
         {
             IReadOnlyList<Table> imputed = Run(TableOf(predictor, item), options).All("imputed");
-            Assert.InRange(imputed.Average(table => truth.Where((value, row) => table["v1"][row] != value).Count()), 0, 6);
+            Assert.InRange(
+                imputed.Average(table => truth.Where((value, row) => table["v1"][row] != value).Count()), 0, 6);
         }
     }
 
@@ -161,9 +166,11 @@ public sealed class ImputeOperationTests
     {
         TableSet result = Run(Numbers, "'iterations': 7");
         Table trace = result["trace"];
-        double[] drawn = [.. result.All("imputed")[2]["v3"].Values.ToArray().Where((_, row) => double.IsNaN(values[3][row]))];
+        double[] drawn =
+            [.. result.All("imputed")[2]["v3"].Values.ToArray().Where((_, row) => double.IsNaN(values[3][row]))];
         int last = (3 * 3 * 7) - 1;
-        Assert.Equal((last + 1, "v3", 3, 7), (trace.Rows, trace["variable"].Text(last), trace["imputation"][last], trace["iteration"][last]));
+        Assert.Equal((last + 1, "v3", 3, 7),
+            (trace.Rows, trace["variable"].Text(last), trace["imputation"][last], trace["iteration"][last]));
         Assert.Equal(drawn.Average(), trace["mean"][last], 1e-12);
         Assert.Equal(Math.Sqrt(Covariance(drawn, drawn)), trace["sd"][last], 1e-12);
     }
@@ -182,10 +189,12 @@ public sealed class ImputeOperationTests
     {
         double[] flag = [.. values[1].Select((y, row) => double.IsNaN(y) && row % 2 == 0 ? 1.0 : 0)];
         AssertWarns(TableOf([.. values, flag]), "", "'v4' could not predict every column");
-        AssertWarns(TableOf([.. values, Vectors.Filled(Rows, double.NaN)]), "", "'v4' is wholly missing, so it is not imputed");
+        AssertWarns(
+            TableOf([.. values, Vectors.Filled(Rows, double.NaN)]), "", "'v4' is wholly missing, so it is not imputed");
         AssertWarns(TableOf(values[0]), "", "No values were imputed");
         AssertWarns(Mixed, "'method': 'joint'", "between the categories of 'item' and 'sex'");
-        double[] group = Cut(values[0], 0), item = [.. Cut(values[1], -0.5, 0.5).Zip(group, (y, g) => Math.Min(y, g + 1))];
+        double[] group = Cut(values[0], 0);
+        double[] item = [.. Cut(values[1], -0.5, 0.5).Zip(group, (y, g) => Math.Min(y, g + 1))];
         AssertWarns(TableOf(values[0], item, group), "'group': 'v2', 'ordered': 'v1'", "category '3' in group '1'");
         Array.Fill(values[1], double.NaN, 0, Rows / 2);
         Array.Fill(values[2], double.NaN, Rows / 2, Rows / 2);

@@ -44,19 +44,23 @@ public sealed class SamplerTests
         {
             double near = Math.Clamp(wanted, -1e7, 1e7);
             Assert.Equal(
-                Enumerable.Range(0, predictions.Length).OrderBy(i => Math.Abs(predictions[i] - near)).Take(nearest).Order(),
+                Enumerable.Range(0, predictions.Length)
+                    .OrderBy(i => Math.Abs(predictions[i] - near)).Take(nearest).Order(),
                 Enumerable.Range(0, 100).Select(_ => pool.Match(wanted, nearest, random)).Distinct().Order());
         }
     }
 
-    /// <summary>Chains of independent draws with equal spread have R-hat near √(1 + the variance of their means).</summary>
+    /// <summary>
+    /// Chains of independent draws with equal spread have R-hat near √(1 + the variance of their means).
+    /// </summary>
     [Theory]
     [InlineData(0, 1)]
     [InlineData(1, 1.414)]
     public void Rhat_measures_the_spread_between_chains(double spread, double expected)
     {
         var random = new RandomStream(2);
-        Matrix trace = Matrix.Of(100, 500, (i, _) => (spread * Distributions.NormalQuantile((i + 0.5) / 100)) + random.Normal());
+        Matrix trace =
+            Matrix.Of(100, 500, (i, _) => (spread * Distributions.NormalQuantile((i + 0.5) / 100)) + random.Normal());
         Assert.Equal(expected, Rhat.Of(trace).Value, 0.015);
     }
 

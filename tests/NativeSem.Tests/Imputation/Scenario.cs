@@ -63,7 +63,8 @@ internal static class Scenario
     {
         OrdinalMoments moments = Polychorics.Estimate(
             new Sample([first, second]), [OrdinalScale.Of([first]), OrdinalScale.Of([second])], "", Work.Quiet);
-        return [.. new[] { 0, moments.Vector.Length - 1 }.Select(i => (moments.Vector[i], moments.Gamma[i, i] / first.Length))];
+        return [.. new[] { 0, moments.Vector.Length - 1 }.Select(
+            i => (moments.Vector[i], moments.Gamma[i, i] / first.Length))];
     }
 
     public static double Covariance(double[] x, double[] y)
@@ -72,7 +73,9 @@ internal static class Scenario
         return x.Zip(y, (a, b) => (a - meanX) * (b - meanY)).Sum() / (x.Length - 1);
     }
 
-    /// <summary>For each quantity, the bias of its pooled estimate and how often its 95% interval covers the truth.</summary>
+    /// <summary>
+    /// For each quantity, the bias of its pooled estimate and how often its 95% interval covers the truth.
+    /// </summary>
     public static (double Bias, double Coverage)[] Study(
         int replications, Func<RandomStream, Table> draw, ImputationSettings settings,
         Func<Table, (double Value, double Variance)[]> analyse, double[] truth)

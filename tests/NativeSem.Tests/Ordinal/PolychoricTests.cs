@@ -23,7 +23,8 @@ public sealed class PolychoricTests
         {
             (double a, double b) = (h[point / 3], k[point % 3]);
             double cdf = GaussLegendreRule.Integrate(
-                x => Distributions.NormalDensity(x) * Distributions.NormalCdf((b - (rho * x)) / Math.Sqrt(1 - (rho * rho))),
+                x => Distributions.NormalDensity(x)
+                    * Distributions.NormalCdf((b - (rho * x)) / Math.Sqrt(1 - (rho * rho))),
                 -9, a, 1024);
             Assert.Equal(cdf - (Distributions.NormalCdf(a) * Distributions.NormalCdf(b)), normal.Excess[point], 1e-12);
         }
@@ -56,14 +57,17 @@ public sealed class PolychoricTests
         const int Samples = 3000, Size = 600;
         var random = new RandomStream(1);
         OrdinalMoments[] moments = [.. Enumerable.Range(0, Samples).Select(_ => Estimate(Items(random, Size, 3)))];
-        double[][] draws = [.. Enumerable.Range(0, 9).Select(i => moments.Select(sample => sample.Vector[i]).ToArray())];
-        Assert.Equal([-0.5, 0.8, -0.5, 0.8, -0.5, 0.8, 0.6, 0.6, 0.6], draws.Select(d => d.Average()), (a, b) => Math.Abs(a - b) < 0.005);
+        double[][] draws =
+            [.. Enumerable.Range(0, 9).Select(i => moments.Select(sample => sample.Vector[i]).ToArray())];
+        Assert.Equal([-0.5, 0.8, -0.5, 0.8, -0.5, 0.8, 0.6, 0.6, 0.6], draws.Select(d => d.Average()),
+            (a, b) => Math.Abs(a - b) < 0.005);
         for (int i = 0; i < 9; i++)
         {
             for (int j = 0; j <= i; j++)
             {
                 double unit = Size * Math.Sqrt(Covariance(draws[i], draws[i]) * Covariance(draws[j], draws[j]));
-                Assert.Equal(Size * Covariance(draws[i], draws[j]), moments.Average(sample => sample.Gamma[i, j]), 0.08 * unit);
+                Assert.Equal(
+                    Size * Covariance(draws[i], draws[j]), moments.Average(sample => sample.Gamma[i, j]), 0.08 * unit);
             }
         }
     }
@@ -77,7 +81,9 @@ public sealed class PolychoricTests
         Assert.True(one.Gamma.Store.AsSpan().SequenceEqual(many.Gamma.Store));
     }
 
-    /// <summary>Its cell's probability is far below rounding. The expected value is from R's integrate and optimize.</summary>
+    /// <summary>
+    /// Its cell's probability is far below rounding. The expected value is from R's integrate and optimize.
+    /// </summary>
     [Fact]
     public void One_remote_row_lowers_a_high_correlation()
     {
@@ -119,13 +125,15 @@ public sealed class PolychoricTests
     [Fact]
     public void Scales_need_one_order_and_few_categories()
     {
-        Assert.Equal([-1, 0.5, 300], OrdinalScale.Of([Column.OfNumbers("u", new[] { 300, double.NaN, -1, 0.5, 300 })]).Values);
+        Assert.Equal(
+            [-1, 0.5, 300], OrdinalScale.Of([Column.OfNumbers("u", new[] { 300, double.NaN, -1, 0.5, 300 })]).Values);
         Assert.Throws<SemException>(() => OrdinalScale.Of([Coded("a b", 1, 2), Coded("b a", 1, 2)]));
         Assert.Equal(100, OrdinalScale.Of([Column.OfWholes("u", Enumerable.Range(0, 100))]).Count);
         Assert.Throws<SemException>(() => OrdinalScale.Of([Column.OfWholes("u", Enumerable.Range(0, 101))]));
     }
 
-    private static Column Coded(string levels, params double[] codes) => new("u", codes, ColumnKind.Ordered, levels.Split(' '));
+    private static Column Coded(string levels, params double[] codes) =>
+        new("u", codes, ColumnKind.Ordered, levels.Split(' '));
 
     private static double[][] Items(RandomStream random, int rows, int count) =>
     [
@@ -137,7 +145,8 @@ public sealed class PolychoricTests
     private static double[][] Rows(string table)
     {
         int[][] counts = [.. table.Split(", ").Select(row => Array.ConvertAll(row.Split(' '), int.Parse))];
-        (int A, int B)[] cells = [.. counts.SelectMany((row, a) => row.SelectMany((count, b) => Enumerable.Repeat((a, b), count)))];
+        (int A, int B)[] cells =
+            [.. counts.SelectMany((row, a) => row.SelectMany((count, b) => Enumerable.Repeat((a, b), count)))];
         return
         [
             [.. cells.Select(cell => cell.A == counts.Length - 1 ? double.NaN : cell.A)],

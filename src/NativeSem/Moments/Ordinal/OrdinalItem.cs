@@ -19,7 +19,8 @@ internal sealed class OrdinalItem
 
         if (Count < 2)
         {
-            throw new SemException($"The item '{scale.Name}' is constant{where}: it has fewer than two categories. Leave it out.");
+            throw new SemException(
+                $"The item '{scale.Name}' is constant{where}: it has fewer than two categories. Leave it out.");
         }
 
         if (Array.IndexOf(counts, 0, 0, Count) is int empty and >= 0)
@@ -58,10 +59,14 @@ internal sealed class OrdinalItem
 
     public double[] Thresholds { get; }
 
-    /// <summary>What a row adds to the error of each threshold (rows), by its category (columns; the last is missing).</summary>
+    /// <summary>
+    /// What a row adds to the error of each threshold (rows), by its category (columns; the last is missing).
+    /// </summary>
     public Matrix Influence { get; }
 
     /// <summary>The lower bound of a category's latent response.</summary>
     public double Bound(int category) =>
-        category == 0 ? double.NegativeInfinity : category == Count ? double.PositiveInfinity : Thresholds[category - 1];
+        category == 0 ? double.NegativeInfinity
+        : category == Count ? double.PositiveInfinity
+        : Thresholds[category - 1];
 }

@@ -1,6 +1,8 @@
 namespace NativeSem.Moments;
 
-/// <summary>The categories of an ordinal item, rising. The values are as they stand in its column: codes, if it is coded.</summary>
+/// <summary>
+/// The categories of an ordinal item, rising. The values are as they stand in its column: codes, if it is coded.
+/// </summary>
 internal sealed record OrdinalScale(string Name, double[] Values, string[] Labels)
 {
     public const int MostCategories = 100;
@@ -93,7 +95,8 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         string name = columns[0].Name;
         HashSet<string> seen =
         [
-            .. columns.SelectMany(column => (Seen(column) ?? throw TooMany(name)).Select(code => column.Levels[(int)code - 1])),
+            .. columns.SelectMany(column => (Seen(column) ?? throw TooMany(name))
+                .Select(code => column.Levels[(int)code - 1])),
         ];
         if (seen.Count > MostCategories)
         {
@@ -111,7 +114,8 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
                     .Where(label => orders.All(order => order.IndexOf(label) <= 0)),
             ];
             labels.Add(next.Length == 1 ? next[0] : throw new SemException(
-                $"The imputations do not agree on the order of the categories of '{name}'. Give it the same levels in all."));
+                $"The imputations do not agree on the order of the categories of '{name}'. Give it the "
+                + "same levels in all."));
             Array.ForEach(orders, order => order.Remove(next[0]));
         }
 

@@ -2,7 +2,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
 
-/// <summary>The polychoric correlation of two items, with the thresholds held at their margins' (Olsson, 1979).</summary>
+/// <summary>
+/// The polychoric correlation of two items, with the thresholds held at their margins' (Olsson, 1979).
+/// </summary>
 internal sealed class PolychoricPair
 {
     /// <summary>The bound of the search for a correlation, as in lavaan.</summary>
@@ -24,7 +26,8 @@ internal sealed class PolychoricPair
         (this.first, this.second, width) = (first, second, second.Count + 1);
         normal = new BivariateNormal(first.Thresholds, second.Thresholds);
         counts = CrossTable(first, second);
-        (probabilities, slopes, corners) = (new double[counts.Length], new double[counts.Length], new double[counts.Length]);
+        (probabilities, slopes) = (new double[counts.Length], new double[counts.Length]);
+        corners = new double[counts.Length];
         Observed = (int)counts.Sum();
         if (Observed == 0)
         {
@@ -44,8 +47,9 @@ internal sealed class PolychoricPair
         if (!(firstVaries && secondVaries))
         {
             throw new SemException(
-                $"The item '{(firstVaries ? second : first).Scale.Name}' is constant in the {Wording.Count(Observed, "row")}"
-                + $"{where} with both {Names}, so their correlation cannot be estimated. Leave one of them out.");
+                $"The item '{(firstVaries ? second : first).Scale.Name}' is constant in the "
+                + $"{Wording.Count(Observed, "row")}{where} with both {Names}, so their correlation cannot be "
+                + "estimated. Leave one of them out.");
         }
 
         bool twoByTwo = first.Count == 2 && second.Count == 2;
@@ -167,7 +171,8 @@ internal sealed class PolychoricPair
             }
 
             (lastRho, lastScore) = (rho, score);
-            rho = Math.Clamp(rho + step > low && rho + step < high && iteration < 30 ? rho + step : (low + high) / 2, -Limit, Limit);
+            bool bisect = !(rho + step > low && rho + step < high) || iteration >= 30;
+            rho = Math.Clamp(bisect ? (low + high) / 2 : rho + step, -Limit, Limit);
         }
 
         return rho;

@@ -37,7 +37,8 @@ internal static class Polychorics
             var pair = new PolychoricPair(couples[i].First, couples[i].Second, where);
             double[] influence = pair.Influence();
             pairs[i] = influence.All(double.IsFinite)
-                ? new(pair.Correlation, pair.Observed, pair.Adjusted, new(couples[i].First, couples[i].Second, influence))
+                ? new(
+                    pair.Correlation, pair.Observed, pair.Adjusted, new(couples[i].First, couples[i].Second, influence))
                 : throw new SemException(
                     $"The rows that observe both {pair.Names}{where} do not determine their correlation: the items are "
                     + "perfectly related, or too seldom observed together. Leave one of them out.");
@@ -89,11 +90,14 @@ internal static class Polychorics
         }
 
         string? Named(Func<PairSummary, bool> test) => pairs.Any(test)
-            ? Wording.List(pairs.Where(test).Select(pair => $"'{pair.Term.First.Scale.Name}' with '{pair.Term.Second!.Scale.Name}'"), most: 6)
+            ? Wording.List(pairs.Where(test).Select(pair => pair.Names), most: 6)
             : null;
     }
 
-    private sealed record PairSummary(double Correlation, int Observed, bool Adjusted, Term Term);
+    private sealed record PairSummary(double Correlation, int Observed, bool Adjusted, Term Term)
+    {
+        public string Names => $"'{Term.First.Scale.Name}' with '{Term.Second!.Scale.Name}'";
+    }
 
     // A moment's influence, as a table over the categories of one item or two.
     private sealed record Term(OrdinalItem First, OrdinalItem? Second, double[] Table)
