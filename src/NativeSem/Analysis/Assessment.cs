@@ -83,7 +83,8 @@ internal sealed class Assessment
             : traced with { Model = new Misfit(traced.Model.Statistic, traced.Model.Expected) });
         if (robust)
         {
-            measures.AddIndices(".robust", traced);
+            measures.AddIndices(".robust", traced, scaling != Scaling.Shifted || model.Df == 0 ? null
+                : traced with { Model = new Misfit(model.Statistic * model.Factor, model.Df, model.Df * model.Factor) });
         }
     }
 
@@ -155,6 +156,18 @@ internal sealed class Assessment
         }
 
         AddScaledIndices(Measures, scaling, traced, test, baselineTest, method.Discrepancy == Discrepancy.ML && method.Source != Source.Fiml);
+        if (method.IsOrdinal)
+        {
+            Misfit Categorical(Fit one) => one.IsSound && problem.Shortfall is null
+                ? Corrections.Categorical(one.Solution, one.Df, problem.Blocks, problem.WeightAt, problem.Work)
+                : new Misfit(double.NaN, 1);
+            Measures.AddIndices(".robust", new FitIndices(Categorical(fit), Categorical(baseline), (double)problem.Rows / problem.Blocks.Count));
+            if (fit.IsSound && problem.Blocks.Any(block => block.Normal.Factor is null))
+            {
+                Notes.Add("There are no robust indices: the polychoric correlation matrix is not positive definite.");
+            }
+        }
+
         if (double.IsNaN(test.Statistic) && fit.IsSound && problem.Shortfall is null && problem.Stage.Failure is null)
         {
             Warnings.Add("There is no scaled test: its scaling factor is not a positive number for these data.");
@@ -192,7 +205,7 @@ internal sealed class Assessment
         Measures.AddLikelihood(
             fit.Converged ? LogLikelihood(problem, fit.Solution.Optimum.Point.GroupValues) : double.NaN,
             problem.Stage.Failure is null ? LogLikelihood(problem, saturated) : double.NaN, fit.Parameters, problem.Rows);
-        if (method.Test == "yuan.bentler.mplus" && fit.IsSound)
+        if (method.Test == "yuan.bentler.mplus" && fit.IsSound && problem.HasMeans && problem.Shortfall is null)
         {
             Measures["scaling.factor.h1"] = uncertainty.SaturatedTrace() / (fit.Parameters + fit.Df);
             Measures["scaling.factor.h0"] = Uncertainty.ModelTrace(fit) / fit.Parameters;

@@ -128,8 +128,8 @@ internal sealed class Method
     public bool IsEfficient => IsLikelihood || Discrepancy == Discrepancy.WLS
         || (Discrepancy == Discrepancy.GLS && Source is Source.CompleteRows or Source.GivenMoments);
 
-    /// <summary>Whether covariates are always modelled, because their moments are estimates too.</summary>
-    public bool ModelsCovariates => Source is Source.TwoStage or Source.PooledMoments;
+    /// <summary>Whether covariates are always modelled: only a likelihood factors into their part and the rest.</summary>
+    public bool ModelsCovariates => !IsLikelihood;
 
     public Scaling? Scaling => Test switch
     {

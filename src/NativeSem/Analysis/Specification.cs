@@ -91,7 +91,7 @@ internal sealed record Specification
         }
 
         string? reason = Model.HasFreeCovariates ? "the parameter table frees their moments"
-            : method.ModelsCovariates ? "their moments are estimated in the first stage"
+            : method.ModelsCovariates ? "this estimator fits their moments with all the others"
             : method.Missing == "fiml" && incomplete.Count > 0
                 ? $"{Wording.Names(incomplete)} {(incomplete.Count == 1 ? "is" : "are")} incomplete and no row is to be dropped"
             : null;

@@ -17,7 +17,7 @@ internal sealed class Uncertainty
     {
         this.problem = problem;
         var covariances = new Matrix?[problem.Blocks.Count];
-        Stage = StageWith(group => covariances[group] ??= GivenCovariates(problem.Blocks[group]));
+        Stage = StageWith(group => covariances[group] ??= GivenCovariates(problem.Blocks[group], problem.Blocks[group].Covariance.Value));
     }
 
     /// <summary>The estimator's weight with the Γ that its errors use.</summary>
@@ -122,6 +122,25 @@ internal sealed class Uncertainty
         return false;
     }
 
+    /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
+    public Matrix GivenCovariates(MomentBlock block, Matrix gamma)
+    {
+        int p = block.Normal.Variables;
+        if (CovariateMap(Matrix.Identity(p)) is not Matrix selection)
+        {
+            return gamma;
+        }
+
+        Matrix slopes = Product.Of(CovariateMap(block.Normal.Covariance)!.T, block.Normal.Map(selection).Precision);
+        Matrix map = NormalWeight.CrossCovariance(new NormalMoments(new double[p], Matrix.Identity(p)), Product.Of(slopes, selection));
+        for (int a = 0; a < p; a++)
+        {
+            map.Block(0, MomentLayout.Index(p, a, a), map.Rows, 1).Scale(0.5);
+        }
+
+        return Product.Sandwich(Matrix.Identity(map.Rows).Add(map, -1), gamma, problem.Work);
+    }
+
     private SandwichResult Sandwich(Fit fit, bool squared = false)
     {
         squared |= Method.Scaling > Scaling.Mean || (Method.Source == Source.TwoStage && fit.Solution.Structure == problem.Structure);
@@ -146,23 +165,4 @@ internal sealed class Uncertainty
     private Matrix? CovariateMap(Matrix rows) => problem.FixedCovariates is { Length: > 0 } covariates
         ? Matrix.Of(covariates.Length, rows.Columns, (i, j) => rows[covariates[i], j])
         : null;
-
-    // With fixed covariates, the moments of the predictions from them do not vary: Γ is that of what is left.
-    private Matrix GivenCovariates(MomentBlock block)
-    {
-        int p = block.Normal.Variables;
-        if (CovariateMap(Matrix.Identity(p)) is not Matrix selection)
-        {
-            return block.Covariance.Value;
-        }
-
-        Matrix slopes = Product.Of(CovariateMap(block.Normal.Covariance)!.T, block.Normal.Map(selection).Precision);
-        Matrix map = NormalWeight.CrossCovariance(new NormalMoments(new double[p], Matrix.Identity(p)), Product.Of(slopes, selection));
-        for (int a = 0; a < p; a++)
-        {
-            map.Block(0, MomentLayout.Index(p, a, a), map.Rows, 1).Scale(0.5);
-        }
-
-        return Product.Sandwich(Matrix.Identity(map.Rows).Add(map, -1), block.Covariance.Value, problem.Work);
-    }
 }

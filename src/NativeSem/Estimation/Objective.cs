@@ -76,7 +76,7 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
 internal sealed class LeastSquaresObjective(
     IReadOnlyList<MomentBlock> blocks, IReadOnlyList<IWeight> weights, double scale, Work work) : IObjective
 {
-    private readonly double[] shares = [.. MomentBlock.Shares(blocks).Select(share => share / scale)];
+    private readonly double[] shares = [.. blocks.Select(block => block.Count / blocks.Sum(any => any.Count) / scale)];
 
     public Evaluation? Evaluate(ModelState state)
     {

@@ -125,7 +125,7 @@ internal static class EstimateReports
         {
             observed = uncertainty.Covariance(fit, "standard");
             Matrix information = new LikelihoodInformation(problem.CompleteEvidence, problem.Shares, problem.Work)
-                .Hessian(fit.State, problem.Method.Expected || problem.Stage.Failure is not null);
+                .Hessian(fit.State, problem.Method.Expected || problem.Stage.Failure is not null || fit.Unobserved.Any(pairs => pairs.Count > 0));
             complete = Cholesky.Try(fit.Solution.Reduce(information).Corner(fit.Solution.FreeDirections))?.Inverse();
         }
         else

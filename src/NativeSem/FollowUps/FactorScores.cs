@@ -105,7 +105,7 @@ internal sealed class FactorScores
     private void Score(int group, Sample sample, bool bartlett)
     {
         PathState path = fit.State.Groups[group];
-        NormalMoments implied = path.Normal();
+        NormalMoments implied = problem.HasMeans ? path.Normal() : new(problem.Blocks[group].Normal.Mean, path.Covariance);
         int p = path.Model.Observed;
         Completion completion = Complete(sample, implied.Factor is null
             ? throw new SemException("There can be no factor scores: the implied covariance matrix is not positive definite.")

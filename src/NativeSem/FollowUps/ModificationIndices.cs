@@ -32,19 +32,19 @@ internal static class ModificationIndices
         fit.State.Theta.AsSpan(0, structure.FreeCount).CopyTo(theta);
         IObjective objective = problem.Solver.Objective;
         var solution = new Solution(fit.Solution.Optimum with { Point = objective.Evaluate(structure.Evaluate(theta)!)! }, objective);
-        IEnumerable<ScoreTest> found = Indices(problem, solution, probes, objective).Where(index => index.Mi >= least);
+        IEnumerable<ScoreTest> found = Indices(problem, solution, probes).Where(index => index.Mi >= least);
         ScoreTest[] indices = [.. (sort ? found.OrderByDescending(index => index.Mi) : found).Take(most ?? int.MaxValue)];
         return Frame(stored, indices, problem.Method);
     }
 
     // As lavaan's: cross-loadings, covariances, and regressions among the variables of the structural equations.
-    private static IEnumerable<Parameter> Absent(Problem problem)
+    private static List<Parameter> Absent(Problem problem)
     {
         ParameterTable table = problem.Table;
         Parameter[] regressions = [.. table.Parameters.Where(row => row.Op == Operator.Regression)];
         HashSet<string> loaded = [.. table.Parameters.Where(row => row.Op == Operator.Loading).Select(row => row.Rhs)];
         string[] structural = [.. regressions.Select(row => row.Lhs).Union(regressions.Select(row => row.Rhs))];
-        string[] observed = [.. problem.Variables.Except(table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs))];
+        string[] observed = [.. problem.Variables.Except(table.Covariates)];
         IEnumerable<Cell> Pairs(IReadOnlyList<string> names) =>
             names.SelectMany((first, i) => names.Skip(i + 1).Select(second => new Cell(first, Operator.Covariance, second)));
         Cell[] cells =
@@ -58,38 +58,38 @@ internal static class ModificationIndices
             .Select(cell => new Parameter(cell.Lhs, cell.Op, cell.Rhs, group) { Value = 0 })).ToList();
     }
 
-    private static IEnumerable<ScoreTest> Indices(Problem problem, Solution solution, int[] probes, IObjective objective)
+    // The moments of fixed covariates adjust along with the free parameters.
+    private static IEnumerable<ScoreTest> Indices(Problem problem, Solution solution, int[] probes)
     {
         Method method = problem.Method;
         var likelihood = new LikelihoodInformation(problem.Evidence, problem.Shares, problem.Work);
-        Matrix information = solution.Reduce(method.Discrepancy == Discrepancy.ML
-            ? likelihood.Hessian(solution.State, expected: true)
-            : objective.Curvature(solution.State));
-        (Matrix Bread, Matrix Meat)? robust = !NeedsScaling(method) ? null
-            : method.Test == "yuan.bentler.mplus" ? (information, likelihood.FirstOrder(solution, [.. problem.Stage.Saturated.Select(em => em.Step)]))
-            : new Uncertainty(problem).Stage.Project(solution) is Projection projection ? (projection.Bread, projection.Meat)
+        Projection? projection = (NeedsScaling(method) && method.Test != "yuan.bentler.mplus") || !method.IsLikelihood
+            ? new Uncertainty(problem).Stage.Project(solution)
             : null;
-        int free = solution.FreeDirections;
-        Cholesky factor = Cholesky.Try(information.Corner(free)) ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
-        Cholesky? breadFactor = robust is null ? null : Cholesky.Try(robust.Value.Bread.Corner(free));
-        double count = problem.Blocks.Sum(block => block.TestCount), scale = problem.ObjectiveScale;
-        for (int i = 0; i < probes.Length; i++)
+        Matrix information = projection?.Bread ?? solution.Reduce(likelihood.Hessian(solution.State, expected: true));
+        Matrix? meat = !NeedsScaling(method) ? null
+            : projection?.Meat ?? likelihood.FirstOrder(solution, [.. problem.Stage.Saturated.Select(em => em.Step)]);
+        int others = solution.Directions - probes.Length;
+        Cholesky factor = Cholesky.Try(information.Corner(others))
+            ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
+        for (int at = others; at < solution.Directions; at++)
         {
-            int at = solution.Directions - probes.Length + i;
-            Span<double> cross = information.Row(at)[..free];
-            double left = information[at, at] - Vectors.Dot(cross, factor.Solve(cross));
-            double score = solution.Optimum.Point.Gradient[solution.Structure.Coordinate[probes[i]]], scaled = double.NaN;
+            problem.Work.Poll();
+            int row = probes[at - others];
+            double[] slopes = factor.Solve(information.Row(at)[..others]);
+            double left = information[at, at] - Vectors.Dot(slopes, information.Row(at));
+            double spread = meat is null ? left
+                : meat[at, at] - (2 * Vectors.Dot(slopes, meat.Row(at))) + Vectors.Dot(slopes, meat.Corner(others).Times(slopes));
+
+            // lavaan's least squares weigh by N − 1 in the score and by N in the information.
+            double score = solution.Optimum.Point.Gradient[solution.Structure.Coordinate[row]]
+                * problem.ObjectiveScale * problem.Count / problem.Rows;
 
             // Nothing is left of the information of a parameter that would not be identified.
             if (left > 1e-8 * information[at, at])
             {
-                if (robust is var (bread, meat) && breadFactor?.Solve(bread.Row(at)[..free]) is double[] slopes)
-                {
-                    scaled = count * score * scale * score * scale
-                        / (meat[at, at] - (2 * Vectors.Dot(slopes, meat.Row(at))) + Vectors.Dot(slopes, meat.Corner(free).Times(slopes)));
-                }
-
-                yield return new ScoreTest(solution.Structure.Table.Parameters[probes[i]], count * scale * score * score / left, scaled, -score / left);
+                yield return new ScoreTest(solution.Structure.Table.Parameters[row],
+                    problem.Rows * score * score / left, problem.Rows * score * score / spread, -score / left);
             }
         }
     }

@@ -21,7 +21,8 @@ internal static class Residuals
             (NormalMoments sample, NormalMoments implied) = (Read(stored, "sample.", group, names.Length), Read(stored, "implied.", group, names.Length));
             if (type == "cor")
             {
-                (sample, implied) = (Correlations(sample), Correlations(implied));
+                double[] scales = Elimination.UnitScales(sample.Covariance);
+                (sample, implied) = (Correlations(sample, scales), Correlations(implied, scales));
             }
 
             double[] residuals = Vectors.Difference(sample.ToVector(), implied.ToVector());
@@ -46,12 +47,10 @@ internal static class Residuals
             : throw StoredFit.Damaged(prefix + "cov");
     }
 
-    // Bollen's: each set of moments is scaled by its own standard deviations.
-    private static NormalMoments Correlations(NormalMoments moments)
-    {
-        double[] scales = Elimination.UnitScales(moments.Covariance);
-        return new NormalMoments([.. moments.Mean.Zip(scales, (mean, scale) => mean * scale)], Elimination.Rescaled(moments.Covariance, scales));
-    }
+    // Bollen's: each covariance matrix is scaled by its own diagonal. Means are scaled by the sample's.
+    private static NormalMoments Correlations(NormalMoments moments, double[] scales) => new(
+        [.. moments.Mean.Zip(scales, (mean, scale) => mean * scale)],
+        Elimination.Rescaled(moments.Covariance, Elimination.UnitScales(moments.Covariance)));
 
     // The errors of the saturated moments, or of the residuals PΓP′, in raw units and the layout of means and covariances.
     private static double[][] Errors(Fit fit, bool ofResiduals)
@@ -82,7 +81,7 @@ internal static class Residuals
                     }
                 }
 
-                double[] errors = [.. variances.Select((variance, i) => variance > 1e-9 * whole[i] ? Math.Sqrt(variance / problem.Blocks[group].Count) : 0)];
+                double[] errors = [.. variances.Select((variance, i) => variance > 1e-9 * Math.Max(whole[i], 1e-3) ? Math.Sqrt(variance / problem.Blocks[group].Rows) : 0)];
                 double[] scales = MomentLayout.Scales(problem.Blocks[group].Units.Scale);
                 int next = errors.Length - (p * (p - 1) / 2);
                 return problem.Method.IsOrdinal
@@ -92,20 +91,25 @@ internal static class Residuals
         ];
     }
 
+    // As in lavaan, Γ is at the saturated moments, and a likelihood's weight is its information at the model.
     private static (Matrix Gamma, IWeight Weight) Parts(Fit fit, Uncertainty uncertainty, int group)
     {
-        Problem problem = fit.Problem;
+        (Problem problem, Method method) = (fit.Problem, fit.Problem.Method);
         MomentBlock block = problem.Blocks[group];
-        bool byScores = problem.Method.Se == "robust.huber.white";
-        if (problem.Method.Source != Source.Fiml)
+        NormalMoments implied = fit.State.Groups[group].Normal();
+        bool byScores = method.Se == "robust.huber.white";
+        if (method.Source != Source.Fiml)
         {
-            return ((byScores ? block.RobustCovariance : block.Covariance).Value,
-                problem.Method.IsLikelihood ? NormalWeight.Information(block.Normal) : problem.WeightAt(fit.State, group));
+            return (uncertainty.GivenCovariates(block, (byScores ? block.RobustCovariance : block.Covariance).Value),
+                method.IsLikelihood && !method.Expected
+                    ? MomentInformation.AsWeight(MomentInformation.Complete(implied, block.Normal.Expect(implied), problem.Work), implied, problem.Work)
+                    : problem.WeightAt(fit.State, group));
         }
 
-        SaturatedInformation information = uncertainty.Informations(problem.Method.Expected, out string reason)?[group]
+        SaturatedInformation information = uncertainty.Informations(method.Expected, out string reason)?[group]
             ?? throw new SemException($"The residuals have no standard errors: {reason}.");
         (Matrix normal, Func<Matrix> robust) = information.Covariance(Matrix.Identity(block.Normal.Variables));
-        return (byScores ? robust() : normal, new FullWeight(Elimination.SymmetricInverse(normal, problem.Work)!));
+        Matrix natural = MomentInformation.Observed(problem.Stage.Saturated[group].Step.Complete(implied), method.Expected, problem.Work);
+        return (uncertainty.GivenCovariates(block, byScores ? robust() : normal), MomentInformation.AsWeight(natural, implied, problem.Work));
     }
 }

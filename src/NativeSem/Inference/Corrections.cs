@@ -46,10 +46,9 @@ internal static class Corrections
         foreach ((int group, PathState path) in solution.State.Groups.Index())
         {
             NormalMoments implied = path.Normal();
-            NormalWeight toNatural = NormalWeight.Information(implied);
             Matrix information = MomentInformation.Observed(groups[group].Step.Complete(implied), expected: false, work);
             Matrix? inverse = Elimination.SymmetricInverse(information, work);
-            Matrix gamma = toNatural.Apply(toNatural.Apply(blocks[group].RobustCovariance.Value, work).Transpose(), work);
+            Matrix gamma = NormalWeight.Information(implied).Sandwich(blocks[group].RobustCovariance.Value, work);
             Matrix natural = solution.Along(path.NaturalJacobian(implied.Precision));
             Matrix weighted = Product.Of(natural, information, work), spread = Product.Of(weighted, gamma, work);
             for (int i = 0; i < 2; i++)
@@ -74,10 +73,34 @@ internal static class Corrections
         return [.. solutions.Select(solution => stage.Analyze(solution, withCovariates: true).Trace)];
     }
 
-    private static FullWeight ObservedWeight(NormalMoments implied, NormalMoments data, Work work)
+    /// <summary>
+    /// Savalei's (2021) misfit for ordinal items: the ML discrepancy of the implied correlations from the polychoric
+    /// ones, and its k. NaN if either matrix is not positive definite.
+    /// </summary>
+    public static Misfit Categorical(
+        Solution solution, int df, IReadOnlyList<MomentBlock> blocks, Func<ModelState, int, IWeight> weight, Work work)
     {
-        NormalWeight fromNatural = NormalWeight.Information(implied);
-        Matrix natural = MomentInformation.Complete(implied, data.Expect(implied), work);
-        return new FullWeight(fromNatural.Apply(fromNatural.Apply(natural, work).Transpose(), work));
+        var projection = new Projection(solution.Directions, work);
+        double[] shares = MomentBlock.Shares(blocks);
+        double statistic = 0, whole = 0;
+        foreach ((int group, MomentBlock block) in blocks.Index())
+        {
+            NormalMoments implied = ResidualSize.Implied(solution.State, group);
+            if (implied.Factor is null || block.Normal.Factor is null)
+            {
+                return new Misfit(double.NaN, df);
+            }
+
+            var measure = new CorrelationWeight(implied);
+            Matrix jacobian = solution.Jacobian(group), weighted = weight(solution.State, group).Apply(jacobian, work);
+            projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, block.Covariance.Value, work), measure.Apply(jacobian, work));
+            statistic += block.Rows * block.Normal.Discrepancy(implied);
+            whole += measure.Apply(block.Covariance.Value, work).Trace();
+        }
+
+        return new Misfit(statistic, df, projection.Trace(whole));
     }
+
+    private static FullWeight ObservedWeight(NormalMoments implied, NormalMoments data, Work work) =>
+        MomentInformation.AsWeight(MomentInformation.Complete(implied, data.Expect(implied), work), implied, work);
 }

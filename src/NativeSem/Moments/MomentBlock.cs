@@ -35,10 +35,10 @@ internal sealed record MomentBlock(int Rows, Units Units, NormalMoments Normal, 
         return this with { Covariance = gone, RobustCovariance = gone };
     }
 
-    /// <summary>Each group's share of the total count.</summary>
+    /// <summary>Each group's share of the rows.</summary>
     public static double[] Shares(IReadOnlyList<MomentBlock> blocks)
     {
-        double total = blocks.Sum(block => block.Count);
-        return [.. blocks.Select(block => block.Count / total)];
+        double total = blocks.Sum(block => block.Rows);
+        return [.. blocks.Select(block => block.Rows / total)];
     }
 }

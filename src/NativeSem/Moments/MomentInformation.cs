@@ -32,6 +32,10 @@ internal static class MomentInformation
         return Assemble(products, at.Variables, work);
     }
 
+    /// <summary>An information in the natural coordinates at some moments, as a weight on the moments themselves.</summary>
+    public static FullWeight AsWeight(Matrix natural, NormalMoments at, Work work) =>
+        new(NormalWeight.Information(at).Sandwich(natural, work));
+
     // The complete-data information has the same form, with Σ for C and [[Q − ½Σ, r], [r′, 1]] for G.
     private static void AddComplete(Matrix products, NormalMoments at, Expectation data, Work work)
     {

@@ -2,23 +2,6 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
 
-/// <summary>A symmetric weight on vectors of moments.</summary>
-internal interface IWeight
-{
-    /// <summary>The weight applied to each row, as a new matrix.</summary>
-    Matrix Apply(Matrix rows, Work work);
-}
-
-internal sealed record FullWeight(Matrix Matrix) : IWeight
-{
-    public Matrix Apply(Matrix rows, Work work) => Product.Of(rows, Matrix, work);
-}
-
-internal sealed record DiagonalWeight(double[] Diagonal) : IWeight
-{
-    public Matrix Apply(Matrix rows, Work work) => Matrix.Of(rows.Rows, rows.Columns, (i, j) => rows[i, j] * Diagonal[j]);
-}
-
 /// <summary>
 /// The complete-data information W_c of a normal sample, or its inverse, applied as two p × p products: no Kronecker
 /// or duplication matrix is formed.
@@ -58,6 +41,9 @@ internal sealed class NormalWeight : IWeight
         });
         return result;
     }
+
+    /// <summary>The weight applied to both sides of a symmetric matrix.</summary>
+    public Matrix Sandwich(Matrix symmetric, Work work) => Apply(Apply(symmetric, work).Transpose(), work);
 
     /// <summary>The rows of W_c⁻¹ for the moments of Az: their covariance with the moments of z.</summary>
     public static Matrix CrossCovariance(NormalMoments at, Matrix weights)

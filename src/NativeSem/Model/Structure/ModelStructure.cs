@@ -47,7 +47,7 @@ internal sealed class ModelStructure
         bool[] isMean =
         [
             .. rows.Select((row, i) => units is not null && !IsOrdinal && row.Op == Operator.Intercept
-                && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous && probes is null) && !constrained.Contains(i)),
+                && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous) && !constrained.Contains(i)),
         ];
         Groups =
         [
