@@ -124,7 +124,7 @@ internal sealed class Fit
         var sum = new Matrix(Solution.Structure.FittedCount, Solution.Structure.FittedCount);
         for (int group = 0; group < Problem.Blocks.Count; group++)
         {
-            Matrix jacobian = State.Jacobian(group);
+            Matrix jacobian = Unobserved[group].Count == 0 ? State.Jacobian(group) : State.Jacobian(group).Copy();
             foreach ((int a, int b) in Unobserved[group])
             {
                 jacobian.Block(0, MomentLayout.Index(Problem.Table.Observed.Count, a, b), jacobian.Rows, 1).Clear();

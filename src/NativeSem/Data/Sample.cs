@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NativeSem.Numerics;
 
 namespace NativeSem.Data;
@@ -58,29 +59,41 @@ internal sealed class Sample
     public void Read(int variable, int start, Span<double> target) =>
         ColumnProfile.Gather(Columns[variable].Values.Span, Rows, start, target);
 
+    /// <summary>The same values, where they lie if they need no gathering.</summary>
+    public ReadOnlySpan<double> View(int variable, int start, Span<double> scratch)
+    {
+        if (Rows is null)
+        {
+            return Columns[variable].Values.Span.Slice(start, scratch.Length);
+        }
+
+        Read(variable, start, scratch);
+        return scratch;
+    }
+
     /// <summary>
     /// Writes consecutive rows in standard units into the given rows of a matrix (by default its first), with NaN where
     /// a value is missing and a 1 after the last variable.
     /// </summary>
+    [SkipLocalsInit]
     public void ReadRows(int start, int count, Matrix target, ReadOnlySpan<int> places = default)
     {
         const int Chunk = 256;
         Span<double> values = stackalloc double[Chunk];
         Span<int> offsets = stackalloc int[Chunk];
-        double[] store = target.Store;
+        (double[] store, int p) = (target.Store, Columns.Count);
         for (int done = 0; done < count; done += Chunk)
         {
             Span<int> cells = offsets[..Math.Min(Chunk, count - done)];
             for (int i = 0; i < cells.Length; i++)
             {
                 cells[i] = target.Offset + ((places.IsEmpty ? done + i : places[done + i]) * target.Stride);
-                store[cells[i] + Columns.Count] = 1;
+                store[cells[i] + p] = 1;
             }
 
-            for (int j = 0; j < Columns.Count; j++)
+            for (int j = 0; j < p; j++)
             {
-                Span<double> read = values[..cells.Length];
-                Read(j, start + done, read);
+                ReadOnlySpan<double> read = View(j, start + done, values[..cells.Length]);
                 double centre = Units.Centre[j], reciprocal = 1 / Units.Scale[j];
                 for (int i = 0; i < cells.Length; i++)
                 {

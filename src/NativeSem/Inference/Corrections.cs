@@ -91,11 +91,14 @@ internal static class Corrections
                 return new Misfit(double.NaN, df);
             }
 
-            var measure = new CorrelationWeight(implied);
-            Matrix jacobian = solution.Jacobian(group), weighted = weight(solution.State, group).Apply(jacobian, work);
-            projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, block.Covariance.Value, work), measure.Apply(jacobian, work));
+            // The correlations follow the thresholds, which get no weight.
+            Matrix measure = NormalWeight.OffDiagonal(implied), gamma = block.Covariance.Value, jacobian = solution.Jacobian(group);
+            Matrix weighted = weight(solution.State, group).Apply(jacobian, work), measured = new(jacobian.Rows, jacobian.Columns);
+            int size = measure.Rows, first = gamma.Rows - size;
+            Product.Set(measured.Block(0, first, jacobian.Rows, size), jacobian.Block(0, first, jacobian.Rows, size), measure, work);
+            projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, gamma, work), measured);
             statistic += block.Rows * block.Normal.Discrepancy(implied);
-            whole += measure.Apply(block.Covariance.Value, work).Trace();
+            whole += measure.Inner(gamma.Block(first, first, size, size));
         }
 
         return new Misfit(statistic, df, projection.Trace(whole));

@@ -29,10 +29,9 @@ internal static class CasewiseScores
     private static Matrix Sum(Completion completion, Matrix? directions, (int Start, int End) slice, int size, Work work)
     {
         int p = completion.At.Variables, moments = MomentLayout.Count(p), width = Vectors.Padded(moments + PatternKernel.Lanes);
-        int chunk = Math.Min(moments < 100 ? 48 : moments < 20000 ? 256 : 16, slice.End - slice.Start);
+        int chunk = Math.Min(moments < 100 ? 64 : moments < 20000 ? 256 : 16, slice.End - slice.Start);
         double[] expected = new double[width];
         MomentLayout.Pack(completion.At.Covariance, expected);
-        int[] rowStart = [.. Enumerable.Range(0, p).Select(a => MomentLayout.Index(p, a, a) - a)];
         Matrix sum = new(size, Vectors.Padded(size)), buffer = new(chunk, width);
         Matrix residuals = completion.Buffer(chunk), scratch = completion.Buffer(chunk);
         Matrix? projected = directions is null ? null : new Matrix(chunk, sum.Columns);
@@ -46,15 +45,7 @@ internal static class CasewiseScores
                 Span<double> score = buffer.Row(row);
                 MomentLayout.Products(residuals, row, p, expected, score);
                 int pattern = completion.Data.Missingness.OfRow[start + row];
-                int[] missing = completion.Data.Patterns[pattern].Missing;
-                ReadOnlySpan<double> conditional = completion.Conditional(pattern);
-                for (int i = 0, cell = 0; i < missing.Length; i++)
-                {
-                    for (int j = 0; j <= i; j++)
-                    {
-                        score[rowStart[missing[j]] + missing[i]] += conditional[cell++];
-                    }
-                }
+                PatternKernel.Scatter(score, 1, completion.Conditional(pattern), completion.Cells.Moments.AsSpan(completion.Cells.First[pattern]));
             }
 
             if (projected is not null)

@@ -7,20 +7,15 @@ namespace NativeSem.Moments;
 internal sealed class Completion
 {
     private readonly double[] conditional;
-    private readonly int[] firstCell;
 
-    public Completion(PatternRows data, NormalMoments at, Expectation expectation, Matrix residuals, double[] conditional)
+    public Completion(PatternRows data, NormalMoments at, Expectation expectation, Matrix residuals, double[] conditional, PatternCells cells)
     {
-        (Data, At, Expectation, Residuals, this.conditional) = (data, at, expectation, residuals, conditional);
-        firstCell = new int[data.Patterns.Length + 1];
-        for (int i = 0; i < data.Patterns.Length; i++)
-        {
-            int m = data.Patterns[i].Missing.Length;
-            firstCell[i + 1] = firstCell[i] + (m * (m + 1) / 2);
-        }
+        (Data, At, Expectation, Residuals, this.conditional, Cells) = (data, at, expectation, residuals, conditional, cells);
     }
 
     public PatternRows Data { get; }
+
+    public PatternCells Cells { get; }
 
     public NormalMoments At { get; }
 
@@ -30,7 +25,7 @@ internal sealed class Completion
     public Matrix Residuals { get; }
 
     /// <summary>C, the conditional covariance of a pattern's missing variables, as its lower triangle by rows.</summary>
-    public ReadOnlySpan<double> Conditional(int pattern) => conditional.AsSpan(firstCell[pattern]..firstCell[pattern + 1]);
+    public ReadOnlySpan<double> Conditional(int pattern) => conditional.AsSpan(Cells.First[pattern]..Cells.First[pattern + 1]);
 
     /// <summary>A matrix to hold that many rows for <see cref="CompleteRows"/>.</summary>
     public Matrix Buffer(int rows) => new(rows, Data.Rows.Columns);

@@ -16,18 +16,18 @@ internal sealed class ExpectationStep : IEvidence
     private readonly List<PatternBatch> batches = [];
     private readonly List<Run> runs = [];
     private readonly Part[] parts;
-    private readonly long cells;
     private readonly double cost;
+    private PatternCells? cells;
 
     public ExpectationStep(PatternRows data, Work work)
     {
         (Data, this.work) = (data, work);
-        for (int pattern = 0, firstBatch = 0, firstRow = 0; pattern < data.Patterns.Length;)
+        for (int pattern = 0, firstBatch = 0, firstRow = 0, cell = 0; pattern < data.Patterns.Length;)
         {
-            var batch = new PatternBatch(data, pattern, (int)cells);
+            var batch = new PatternBatch(data, pattern, cell);
             batches.Add(batch);
             pattern += batch.Patterns;
-            cells += (long)batch.Patterns * batch.Size * (batch.Size + 1) / 2;
+            cell += batch.Patterns * (batch.Size * (batch.Size + 1) / 2);
             cost += 10.0 * batch.Size * batch.Size * (batch.Size + 100);
             if (data.FirstRow[pattern] - firstRow >= RunRows || pattern == data.Patterns.Length)
             {
@@ -49,10 +49,9 @@ internal sealed class ExpectationStep : IEvidence
     public Completion Complete(NormalMoments at)
     {
         var residuals = new Matrix(Data.Rows.Rows, Data.Rows.Columns);
-        double[] conditional = cells <= Array.MaxLength
-            ? new double[cells]
-            : throw new SemException("The missing-data patterns are too many and too large to hold in memory.");
-        return new Completion(Data, at, Pass(at, residuals, conditional), residuals, conditional);
+        cells ??= new PatternCells(Data.Patterns, Data.Variables);
+        double[] conditional = new double[cells.Moments.Length];
+        return new Completion(Data, at, Pass(at, residuals, conditional), residuals, conditional, cells);
     }
 
     private Expectation Pass(NormalMoments at, Matrix? residuals, double[]? conditional)
@@ -94,7 +93,7 @@ internal sealed class ExpectationStep : IEvidence
         int p = Data.Variables, width = Data.Rows.Columns;
         Matrix residuals = part.Residuals.TopRows(run.Rows), variables = residuals.Block(0, 0, run.Rows, p);
         PatternKernel.Residuals(Data.Rows.Block(run.FirstRow, 0, run.Rows, width), mean, residuals);
-        Product.Set(part.Weighted.Block(0, 0, run.Rows, Vectors.Padded(p)), variables, part.Padded(precision));
+        Product.Set(part.Weighted.Block(0, 0, run.Rows, p), variables, precision);
         for (int batch = run.FirstBatch; batch < run.EndBatch; batch++)
         {
             part.LogDeterminant += batches[batch].Size == 0 ? 0 : PatternKernel.Complete(
@@ -113,9 +112,6 @@ internal sealed class ExpectationStep : IEvidence
     /// <summary>The sums and scratch memory of a fixed share of the runs.</summary>
     private sealed class Part(PatternRows data, int rows)
     {
-        private readonly Matrix padded = new(data.Variables, Vectors.Padded(data.Variables));
-        private Matrix? source;
-
         public Matrix Residuals { get; } = new(rows, data.Rows.Columns);
 
         public Matrix Weighted { get; } = new(rows, data.Rows.Columns);
@@ -127,17 +123,6 @@ internal sealed class ExpectationStep : IEvidence
         public double[] Scratch { get; } = new double[PatternKernel.ScratchSize(data.Patterns[^1].Missing.Length)];
 
         public double LogDeterminant { get; set; }
-
-        /// <summary>The matrix with its rows filled out to whole vectors, which a product stores fastest.</summary>
-        public Matrix Padded(Matrix matrix)
-        {
-            if (!ReferenceEquals(source, matrix))
-            {
-                (source = matrix).CopyTo(padded);
-            }
-
-            return padded;
-        }
 
         public void Clear()
         {

@@ -13,12 +13,13 @@ internal static class ImpliedMoments
         ? DeltaParameterization.Moments(state, group)
         : state.Groups[group].Normal().ToVector();
 
-    /// <summary>Δ′: a row for each fitted coordinate.</summary>
+    /// <summary>Δ′: a row for each fitted coordinate. It is kept, so it must not be changed.</summary>
     public static Matrix Jacobian(this ModelState state, int group)
     {
         PathState path = state.Groups[group];
-        Matrix jacobian = Rows(path, path.MeanJacobian, path.Basis, 1);
-        return state.Structure.IsOrdinal ? DeltaParameterization.Jacobian(state, group, jacobian) : jacobian;
+        return path.MomentJacobian ??= state.Structure.IsOrdinal
+            ? DeltaParameterization.Jacobian(state, group, Rows(path, path.MeanJacobian, path.Basis, 1))
+            : Rows(path, path.MeanJacobian, path.Basis, 1);
     }
 
     /// <summary>Δ′W_c: the Jacobian in the natural coordinates of the moments with the given precision.</summary>

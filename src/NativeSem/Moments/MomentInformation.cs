@@ -47,26 +47,14 @@ internal static class MomentInformation
 
     private static Matrix MissingProducts(Completion completion, bool expected, double sign, Work work)
     {
-        PatternRows data = completion.Data;
-        int p = data.Variables, size = MomentLayout.Count(p) + 1;
-        var products = new Matrix(size, size);
-        List<int>[] missingIn = [.. Enumerable.Range(0, p).Select(_ => new List<int>())];
-        double cost = 0;
-        for (int pattern = 0; pattern < data.Patterns.Length; pattern++)
+        int p = completion.At.Variables, size = MomentLayout.Count(p), jobs = p < 20 ? 1 : 16;
+        var products = new Matrix(size + 1, size + 1);
+        work.For(jobs, 6.0 * completion.Cells.Moments.Length * size, job =>
         {
-            foreach (int variable in data.Patterns[pattern].Missing)
+            var pairs = new PairProducts(completion, expected);
+            for (int moment = p + job; moment < size; moment += jobs)
             {
-                missingIn[variable].Add(pattern);
-                cost += 4.0 * data.Patterns[pattern].Missing.Length * size;
-            }
-        }
-
-        work.For(p, cost, index =>
-        {
-            int b = p - 1 - index;
-            if (missingIn[b].Count > 0)
-            {
-                new PairProducts(completion, expected).Fill(products, b, missingIn[b], sign / data.Count);
+                pairs.Fill(products.Row(moment), completion.Cells.Missing(moment), sign / completion.Data.Count);
             }
         });
         return products;
@@ -133,52 +121,32 @@ internal static class MomentInformation
         private readonly PatternRows data = completion.Data;
         private readonly Matrix plain = completion.Buffer(BufferRows);
         private readonly Matrix weighted = completion.Buffer(BufferRows);
-        private readonly Matrix sum = completion.Buffer(completion.At.Variables + 1);
+        private readonly Matrix sum = completion.Buffer(completion.At.Variables);
         private int buffered;
 
-        public void Fill(Matrix products, int b, List<int> patterns, double factor)
+        // In expectation ee′ is Σ − C, so G is Σ − ½C with no residual. Only T + T′ is used, and C ⊗ C is symmetric,
+        // so a cell takes the earlier cells of its pattern twice and leaves the later ones to them.
+        public void Fill(Span<double> target, (int Pattern, int Cell)[] patterns, double factor)
         {
-            int p = data.Variables;
-            var partners = new List<(int Pattern, double Weight)>?[b + 1];
-            foreach (int pattern in patterns)
+            if (patterns.Length == 0)
             {
-                int[] missing = data.Patterns[pattern].Missing;
-                int i = Array.IndexOf(missing, b);
-                ReadOnlySpan<double> row = completion.Conditional(pattern).Slice(i * (i + 1) / 2, i + 1);
-                for (int j = 0; j <= i; j++)
-                {
-                    (partners[missing[j]] ??= []).Add((pattern, factor * row[j]));
-                }
+                return;
             }
 
-            for (int d = 0; d <= b; d++)
-            {
-                if (partners[d] is { } both)
-                {
-                    Sum(both);
-                    Span<double> target = products.Row(MomentLayout.Index(p, b, d));
-                    MomentLayout.Pack(sum.Corner(p), target);
-                    for (int a = 0; a <= p; a++)
-                    {
-                        target[a < p ? a : target.Length - 1] = sum[a, p];
-                    }
-                }
-            }
-        }
-
-        // In expectation ee′ is Σ − C, so G is Σ − ½C with no residual.
-        private void Sum(List<(int Pattern, double Weight)> patterns)
-        {
             double total = 0;
-            sum.Clear();
-            foreach ((int pattern, double weight) in patterns)
+            foreach ((int pattern, int cell) in patterns)
             {
-                (int[] missing, int count) = data.Patterns[pattern];
-                PatternKernel.Scatter(sum, (expected ? -0.5 : 0.5) * weight * count, completion.Conditional(pattern), missing);
-                total += weight * count;
+                ReadOnlySpan<double> conditional = completion.Conditional(pattern);
+                ReadOnlySpan<int> moments = completion.Cells.Moments.AsSpan(completion.Cells.First[pattern]);
+                double weight = factor * conditional[cell], ofRows = weight * data.Patterns[pattern].Count;
+                PatternKernel.Scatter(target, expected ? -ofRows : ofRows, conditional[..cell], moments);
+                target[moments[cell]] += (expected ? -0.5 : 0.5) * ofRows * conditional[cell];
+                total += ofRows;
                 for (int row = data.FirstRow[pattern]; !expected && row < data.FirstRow[pattern + 1]; row++)
                 {
-                    PatternKernel.CopyTwice(completion.Residuals.Row(row), plain.Row(buffered), weight, weighted.Row(buffered));
+                    Span<double> residuals = completion.Residuals.Row(row);
+                    Vectors.Set(plain.Row(buffered), 1, residuals);
+                    Vectors.Set(weighted.Row(buffered), weight, residuals);
                     if (++buffered == BufferRows)
                     {
                         Flush();
@@ -187,16 +155,20 @@ internal static class MomentInformation
             }
 
             Flush();
-            if (expected)
+            int p = data.Variables;
+            for (int a = 0, at = p; a < p; at += p - a++)
             {
-                sum.Corner(data.Variables).Add(completion.At.Covariance, total);
-                sum[data.Variables, data.Variables] = total;
+                Vectors.Add(target.Slice(at, p - a), expected ? total : 1, (expected ? completion.At.Covariance : sum).Row(a)[a..]);
+                target[a] = sum[a, p];
             }
+
+            target[^1] = total;
+            sum.Clear();
         }
 
         private void Flush()
         {
-            Product.AddUpper(sum, 1, weighted.Block(0, 0, buffered, sum.Rows).T, plain.TopRows(buffered));
+            Product.AddUpper(sum, 1, weighted.Block(0, 0, buffered, data.Variables).T, plain.TopRows(buffered));
             buffered = 0;
         }
     }

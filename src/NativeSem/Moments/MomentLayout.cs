@@ -40,7 +40,7 @@ internal static class MomentLayout
         int p = symmetric.Rows;
         for (int a = 0, at = p; a < p; at += p - a++)
         {
-            symmetric.Row(a)[a..].CopyTo(moments[at..]);
+            Vectors.Set(moments.Slice(at, p - a), 1, symmetric.Row(a)[a..]);
             moments[at] *= diagonal;
         }
     }
@@ -51,7 +51,7 @@ internal static class MomentLayout
         int p = symmetric.Rows;
         for (int a = 0, at = p; a < p; at += p - a++)
         {
-            moments.Slice(at, p - a).CopyTo(symmetric.Row(a)[a..]);
+            Vectors.Set(symmetric.Row(a)[a..], 1, moments[at..]);
             symmetric[a, a] *= diagonal;
         }
 

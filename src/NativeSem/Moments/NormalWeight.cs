@@ -26,17 +26,15 @@ internal sealed class NormalWeight : IWeight
         const int Batch = 64;
         int p = matrix.Rows;
         var result = new Matrix(rows.Rows, rows.Columns);
-        var padded = new Matrix(p, Vectors.Padded(p));
-        matrix.CopyTo(padded);
         Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), matrix);
         work.For((rows.Rows + Batch - 1) / Batch, 6.0 * rows.Rows * p * p * p, batch =>
         {
-            Matrix square = new(p, p), half = new(p, padded.Columns), whole = new(p, padded.Columns), corner = whole.Corner(p);
+            Matrix square = new(p, p), half = new(p, p), whole = new(p, p);
             for (int row = batch * Batch; row < Math.Min(rows.Rows, (batch + 1) * Batch); row++)
             {
-                Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), padded);
+                Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), matrix);
                 Product.SetUpper(whole, matrix, half);
-                MomentLayout.Pack(corner, result.Row(row), diagonalOut);
+                MomentLayout.Pack(whole, result.Row(row), diagonalOut);
             }
         });
         return result;
@@ -44,6 +42,24 @@ internal sealed class NormalWeight : IWeight
 
     /// <summary>The weight applied to both sides of a symmetric matrix.</summary>
     public Matrix Sandwich(Matrix symmetric, Work work) => Apply(Apply(symmetric, work).Transpose(), work);
+
+    /// <summary>W_c for the covariances alone, without the means and variances.</summary>
+    public static Matrix OffDiagonal(NormalMoments at)
+    {
+        int p = at.Variables;
+        var weight = new Matrix(p * (p - 1) / 2, p * (p - 1) / 2);
+        foreach ((int row, (int a, int b)) in MomentLayout.Pairs(p).Where(pair => pair.Second > pair.First).Index())
+        {
+            Span<double> ka = at.Precision.Row(a), kb = at.Precision.Row(b), cells = weight.Row(row);
+            for (int c = 0; c < p - 1; cells = cells[(p - ++c)..])
+            {
+                Vectors.Set(cells[..(p - c - 1)], ka[c], kb[(c + 1)..]);
+                Vectors.Add(cells[..(p - c - 1)], kb[c], ka[(c + 1)..]);
+            }
+        }
+
+        return weight;
+    }
 
     /// <summary>The rows of W_c⁻¹ for the moments of Az: their covariance with the moments of z.</summary>
     public static Matrix CrossCovariance(NormalMoments at, Matrix weights)

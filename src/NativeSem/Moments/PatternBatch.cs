@@ -1,4 +1,5 @@
 using NativeSem.Data;
+using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
 
@@ -7,7 +8,7 @@ internal sealed class PatternBatch
 {
     public PatternBatch(PatternRows data, int first, int firstCell)
     {
-        int lanes = PatternKernel.Lanes;
+        int lanes = PatternKernel.Lanes, stride = MatrixMemory.Stride(data.Variables);
         (Size, FirstCell, Patterns) = (data.Patterns[first].Missing.Length, firstCell, 1);
         while (Patterns < lanes && first + Patterns < data.Patterns.Length
             && data.Patterns[first + Patterns].Missing.Length == Size)
@@ -26,7 +27,7 @@ internal sealed class PatternBatch
             MostRows = Math.Max(MostRows, LastRows[lane] - FirstRows[lane] + 1);
             for (int i = 0; i < Size; i++)
             {
-                (Missing[(i * lanes) + lane], MissingRows[(i * lanes) + lane]) = (missing[i], missing[i] * data.Variables);
+                (Missing[(i * lanes) + lane], MissingRows[(i * lanes) + lane]) = (missing[i], missing[i] * stride);
             }
         }
     }

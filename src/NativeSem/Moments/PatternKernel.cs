@@ -47,7 +47,7 @@ internal static unsafe class PatternKernel
         double[] scratch, double[]? kept)
     {
         int m = batch.Size, cells = m * (m + 1) / 2;
-        fixed (double* k = precision.Store, u = weighted.Store, e = residuals.Store, total = sum.Store)
+        fixed (double* k = precision.Row(0), u = weighted.Row(0), e = residuals.Row(0), total = sum.Row(0))
         fixed (double* memory = scratch, counts = batch.Counts)
         fixed (int* missing = batch.Missing, rowStarts = batch.MissingRows)
         {
@@ -117,34 +117,13 @@ internal static unsafe class PatternKernel
         }
     }
 
-    /// <summary>Adds a multiple of a pattern's packed C to the upper triangle of a matrix.</summary>
-    public static void Scatter(Matrix sum, double factor, ReadOnlySpan<double> conditional, int[] missing)
-    {
-        fixed (double* store = sum.Store, packed = conditional)
-        fixed (int* variables = missing)
-        {
-            double* cell = packed;
-            nint stride = sum.Stride;
-            for (int i = 0; i < missing.Length; cell += ++i)
-            {
-                double* column = store + sum.Offset + variables[i];
-                for (int j = 0; j <= i; j++)
-                {
-                    column[variables[j] * stride] += factor * cell[j];
-                }
-            }
-        }
-    }
-
-    /// <summary>Copies a row of whole vectors, both as it is and multiplied.</summary>
+    /// <summary>Adds a multiple of some values to the cells at the given places.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void CopyTwice(ReadOnlySpan<double> row, Span<double> plain, double factor, Span<double> multiplied)
+    public static void Scatter(Span<double> target, double factor, ReadOnlySpan<double> values, ReadOnlySpan<int> places)
     {
-        for (int j = 0; j < row.Length; j += Lanes)
+        for (int t = 0; t < values.Length; t++)
         {
-            var cells = new Vector<double>(row[j..]);
-            cells.CopyTo(plain[j..]);
-            (cells * factor).CopyTo(multiplied[j..]);
+            target[places[t]] += factor * values[t];
         }
     }
 

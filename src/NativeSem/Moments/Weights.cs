@@ -16,27 +16,14 @@ internal sealed record FullWeight(Matrix Matrix) : IWeight
 
 internal sealed record DiagonalWeight(double[] Diagonal) : IWeight
 {
-    public Matrix Apply(Matrix rows, Work work) => Matrix.Of(rows.Rows, rows.Columns, (i, j) => rows[i, j] * Diagonal[j]);
-}
-
-/// <summary>W_c for the correlations among the moments of ordinal items. Thresholds get no weight.</summary>
-internal sealed class CorrelationWeight(NormalMoments at) : IWeight
-{
     public Matrix Apply(Matrix rows, Work work)
     {
-        int p = at.Variables;
-        Matrix wide = new(rows.Rows, MomentLayout.Count(p)), result = new(rows.Rows, rows.Columns);
-        ForEachRun((narrow, place, length) => rows.Block(0, narrow, rows.Rows, length).CopyTo(wide.Block(0, place, rows.Rows, length)));
-        Matrix weighted = NormalWeight.Information(at).Apply(wide, work);
-        ForEachRun((narrow, place, length) => weighted.Block(0, place, rows.Rows, length).CopyTo(result.Block(0, narrow, rows.Rows, length)));
-        return result;
-
-        void ForEachRun(Action<int, int, int> copy)
+        var result = new Matrix(rows.Rows, rows.Columns);
+        for (int i = 0; i < rows.Rows; i++)
         {
-            for (int a = 0, narrow = rows.Columns - (p * (p - 1) / 2); a < p - 1; narrow += p - ++a)
-            {
-                copy(narrow, MomentLayout.Index(p, a, a + 1), p - a - 1);
-            }
+            Vectors.Multiply(result.Row(i), rows.Row(i), Diagonal);
         }
+
+        return result;
     }
 }

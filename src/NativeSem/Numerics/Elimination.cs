@@ -143,6 +143,15 @@ internal static class Elimination
         [.. a.Diagonal().Select(cell => 1 / Math.Sqrt(Math.Abs(cell))).Select(s => double.IsFinite(s) ? s : 1)];
 
     /// <summary>DAD for a diagonal D.</summary>
-    public static Matrix Rescaled(Matrix a, double[] scales) =>
-        Matrix.Of(a.Rows, a.Columns, (i, j) => a[i, j] * scales[i] * scales[j]);
+    public static Matrix Rescaled(Matrix a, double[] scales)
+    {
+        var result = new Matrix(a.Rows, a.Columns);
+        for (int i = 0; i < a.Rows; i++)
+        {
+            Vectors.Set(result.Row(i), scales[i], scales);
+            Vectors.Multiply(result.Row(i), result.Row(i), a.Row(i));
+        }
+
+        return result;
+    }
 }

@@ -1,18 +1,22 @@
+using System.Runtime.CompilerServices;
+
 namespace NativeSem.Numerics;
 
 /// <summary>A dense matrix stored by rows, or a view of a block of one.</summary>
 internal sealed class Matrix
 {
-    /// <summary>Spare elements after the last row, so that kernels may load whole vectors past an edge.</summary>
-    private const int Slack = 16;
+    /// <summary>Whether the cells between the rows are this matrix's own padding.</summary>
+    private readonly bool spansRows;
 
     public Matrix(int rows, int columns)
-        : this(new double[Size(rows, columns)], 0, rows, columns, columns)
     {
+        (Store, Offset) = MatrixMemory.Allocate(rows, columns);
+        (Rows, Columns, Stride, spansRows) = (rows, columns, MatrixMemory.Stride(columns), true);
     }
 
-    private Matrix(double[] store, int offset, int rows, int columns, int stride) =>
-        (Store, Offset, Rows, Columns, Stride) = (store, offset, rows, columns, stride);
+    private Matrix(Matrix whole, int offset, int rows, int columns) =>
+        (Store, Offset, Rows, Columns, Stride, spansRows) =
+            (whole.Store, offset, rows, columns, whole.Stride, whole.spansRows && columns == whole.Columns);
 
     public int Rows { get; }
 
@@ -27,7 +31,13 @@ internal sealed class Matrix
     /// <summary>The transpose, as a factor of a product. Nothing is copied.</summary>
     public Operand T => new(this, Transposed: true);
 
-    public ref double this[int row, int column] => ref Store[Offset + (row * Stride) + column];
+    private Span<double> Cells => Store.AsSpan(Offset, Rows * Stride);
+
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Store[Offset + (row * Stride) + column];
+    }
 
     public static Matrix Of(int rows, int columns, Func<int, int, double> cell)
     {
@@ -61,12 +71,13 @@ internal sealed class Matrix
         return matrix;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Row(int row) => Store.AsSpan(Offset + (row * Stride), Columns);
 
     public Matrix Block(int row, int column, int rows, int columns) =>
         row < 0 || column < 0 || rows < 0 || columns < 0 || row + rows > Rows || column + columns > Columns
             ? throw new ArgumentOutOfRangeException(nameof(rows))
-            : new(Store, rows == 0 || columns == 0 ? 0 : Offset + (row * Stride) + column, rows, columns, Stride);
+            : new(this, rows == 0 || columns == 0 ? Offset : Offset + (row * Stride) + column, rows, columns);
 
     public Matrix TopRows(int rows) => Block(0, 0, rows, Columns);
 
@@ -85,9 +96,20 @@ internal sealed class Matrix
 
     public void CopyTo(Matrix target)
     {
+        if (target.Rows < Rows || target.Columns < Columns)
+        {
+            throw new ArgumentException("The target is too small.", nameof(target));
+        }
+
+        if (Matches(target))
+        {
+            Cells.CopyTo(target.Cells);
+            return;
+        }
+
         for (int i = 0; i < Rows; i++)
         {
-            Row(i).CopyTo(target.Row(i));
+            Vectors.Set(target.Row(i)[..Columns], 1, Row(i));
         }
     }
 
@@ -108,18 +130,19 @@ internal sealed class Matrix
 
     public void Clear()
     {
-        for (int i = 0; i < Rows; i++)
+        for (int i = 0; i < Runs(spansRows); i++)
         {
-            Row(i).Clear();
+            Run(i, spansRows).Clear();
         }
     }
 
     /// <summary>Adds a multiple of another matrix, in place.</summary>
     public Matrix Add(Matrix other, double factor = 1)
     {
-        for (int i = 0; i < Rows; i++)
+        bool whole = Matches(other);
+        for (int i = 0; i < Runs(whole); i++)
         {
-            Vectors.Add(Row(i), factor, other.Row(i));
+            Vectors.Add(Run(i, whole), factor, other.Run(i, whole));
         }
 
         return this;
@@ -128,9 +151,9 @@ internal sealed class Matrix
     /// <summary>Multiplies by a number, in place.</summary>
     public Matrix Scale(double factor)
     {
-        for (int i = 0; i < Rows; i++)
+        for (int i = 0; i < Runs(spansRows); i++)
         {
-            Vectors.Scale(Row(i), factor);
+            Vectors.Scale(Run(i, spansRows), factor);
         }
 
         return this;
@@ -151,6 +174,7 @@ internal sealed class Matrix
     public Matrix Mirror(Work? work = null)
     {
         const int Tile = 32;
+        ArgumentOutOfRangeException.ThrowIfLessThan(Columns, Rows);
         if (Rows <= Tile)
         {
             MirrorRows(0, Rows);
@@ -229,19 +253,27 @@ internal sealed class Matrix
         return result;
     }
 
-    private static int Size(int rows, int columns) => ((long)rows * columns) + Slack is long size
-        && size <= Array.MaxLength
-        ? (int)size
-        : throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
+    private bool Matches(Matrix other) => spansRows && other.spansRows && Columns == other.Columns;
 
-    private void MirrorRows(int first, int end)
+    // Cells that lie together: all of them with their padding, or else one row.
+    private int Runs(bool whole) => whole ? 1 : Rows;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<double> Run(int index, bool whole) => whole ? Cells : Row(index);
+
+    private unsafe void MirrorRows(int first, int end)
     {
-        for (int j = 0; j < end; j++)
+        fixed (double* store = Store)
         {
-            Span<double> upper = Row(j);
-            for (int i = Math.Max(first, j + 1); i < end; i++)
+            nint stride = Stride;
+            for (int j = 0; j < end; j++)
             {
-                this[i, j] = upper[i];
+                int i = Math.Max(first, j + 1);
+                double* upper = store + Offset + (j * stride), lower = store + Offset + (i * stride) + j;
+                for (; i < end; i++, lower += stride)
+                {
+                    *lower = upper[i];
+                }
             }
         }
     }

@@ -202,6 +202,19 @@ internal static unsafe class ProductKernel
             Accumulate<TWidth>(a5[k], left, right, ref l5, ref r5);
         }
 
+        if (rows == TileRows && tile->Columns == (TWidth.Double ? TileColumns : Width))
+        {
+            (double factor, nint stride, bool add) = (tile->Factor, tile->StrideC, tile->Add);
+            double* c = tile->C;
+            Finish<TWidth>(c, l0, r0, factor, add);
+            Finish<TWidth>(c += stride, l1, r1, factor, add);
+            Finish<TWidth>(c += stride, l2, r2, factor, add);
+            Finish<TWidth>(c += stride, l3, r3, factor, add);
+            Finish<TWidth>(c += stride, l4, r4, factor, add);
+            Finish<TWidth>(c + stride, l5, r5, factor, add);
+            return;
+        }
+
         Vector<double>* sums = &tile->Sums.First;
         (sums[0], sums[2], sums[4], sums[6], sums[8], sums[10]) = (l0, l1, l2, l3, l4, l5);
         if (TWidth.Double)
@@ -226,6 +239,18 @@ internal static unsafe class ProductKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Finish<TWidth>(double* c, Vector<double> left, Vector<double> right, double factor, bool add)
+        where TWidth : struct, ITileWidth
+    {
+        (add ? (left * factor) + Vector.Load(c) : left * factor).Store(c);
+        if (TWidth.Double)
+        {
+            (add ? (right * factor) + Vector.Load(c + Width) : right * factor).Store(c + Width);
+        }
+    }
+
+    // The same for a tile at an edge.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store(Tile* tile, Vector<double>* sums)
     {
         double factor = tile->Factor;
@@ -241,10 +266,10 @@ internal static unsafe class ProductKernel
                 (add ? term + Vector.Load(c + j) : term).Store(c + j);
             }
 
-            for (; j < columns; j++)
+            if (j < columns)
             {
-                double term = ((double*)sums)[j] * factor;
-                c[j] = add ? term + c[j] : term;
+                Vector<double> term = Vector.Load((double*)sums + j) * factor;
+                Lanes.Store(c + j, add ? term + Lanes.Load(c + j, columns - j) : term, columns - j);
             }
         }
     }

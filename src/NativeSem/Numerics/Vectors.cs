@@ -1,96 +1,103 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace NativeSem.Numerics;
 
 /// <summary>Vector kernels over spans. The first span gives the length.</summary>
-internal static class Vectors
+internal static unsafe class Vectors
 {
     private static int Width => Vector<double>.Count;
 
     /// <summary>The length rounded up to whole vectors.</summary>
-    public static int Padded(int length) => (length + Width - 1) / Width * Width;
+    public static int Padded(int length) => (length + Width - 1) & -Width;
 
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        ref double a = ref MemoryMarshal.GetReference(x);
-        ref double b = ref MemoryMarshal.GetReference(y[..x.Length]);
-        Vector<double> even = default, odd = default;
-        int i = 0;
-        for (; i <= x.Length - (2 * Width); i += 2 * Width)
+        fixed (double* a = x, b = y[..x.Length])
         {
-            even = Vector.MultiplyAddEstimate(Load(ref a, i), Load(ref b, i), even);
-            odd = Vector.MultiplyAddEstimate(Load(ref a, i + Width), Load(ref b, i + Width), odd);
-        }
+            Vector<double> even = default, odd = default;
+            nint i = 0, n = x.Length;
+            for (; i <= n - (2 * Width); i += 2 * Width)
+            {
+                even = Vector.MultiplyAddEstimate(Vector.Load(a + i), Vector.Load(b + i), even);
+                odd = Vector.MultiplyAddEstimate(Vector.Load(a + i + Width), Vector.Load(b + i + Width), odd);
+            }
 
-        if (i <= x.Length - Width)
-        {
-            even = Vector.MultiplyAddEstimate(Load(ref a, i), Load(ref b, i), even);
-            i += Width;
-        }
+            if (i <= n - Width)
+            {
+                even = Vector.MultiplyAddEstimate(Vector.Load(a + i), Vector.Load(b + i), even);
+                i += Width;
+            }
 
-        double sum = 0;
-        for (; i < x.Length; i++)
-        {
-            sum += Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
-        }
+            if (i < n)
+            {
+                odd = Vector.MultiplyAddEstimate(Lanes.Load(a + i, (int)(n - i)), Lanes.Load(b + i, (int)(n - i)), odd);
+            }
 
-        return sum + Vector.Sum(even + odd);
+            return Vector.Sum(even + odd);
+        }
     }
 
     /// <summary>target += factor·source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        ref double y = ref MemoryMarshal.GetReference(target);
-        ref double x = ref MemoryMarshal.GetReference(source[..target.Length]);
-        var a = new Vector<double>(factor);
-        int i = 0;
-        for (; i <= target.Length - Width; i += Width)
+        fixed (double* y = target, x = source[..target.Length])
         {
-            Vector.MultiplyAddEstimate(a, Load(ref x, i), Load(ref y, i)).StoreUnsafe(ref y, (nuint)i);
-        }
+            var a = new Vector<double>(factor);
+            nint i = 0, n = target.Length;
+            for (; i <= n - Width; i += Width)
+            {
+                Vector.MultiplyAddEstimate(a, Vector.Load(x + i), Vector.Load(y + i)).Store(y + i);
+            }
 
-        for (; i < target.Length; i++)
-        {
-            Unsafe.Add(ref y, i) += factor * Unsafe.Add(ref x, i);
+            if ((int)(n - i) is int rest and > 0)
+            {
+                Lanes.Store(y + i, Vector.MultiplyAddEstimate(a, Lanes.Load(x + i, rest), Lanes.Load(y + i, rest)), rest);
+            }
         }
     }
 
-    public static void Scale(Span<double> target, double factor)
+    /// <summary>target = factor·source. The two are the same memory or do not overlap.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Set(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        ref double y = ref MemoryMarshal.GetReference(target);
-        int i = 0;
-        for (; i <= target.Length - Width; i += Width)
+        fixed (double* y = target, x = source[..target.Length])
         {
-            (Load(ref y, i) * factor).StoreUnsafe(ref y, (nuint)i);
-        }
+            nint i = 0, n = target.Length;
+            for (; i <= n - Width; i += Width)
+            {
+                (Vector.Load(x + i) * factor).Store(y + i);
+            }
 
-        for (; i < target.Length; i++)
-        {
-            Unsafe.Add(ref y, i) *= factor;
+            if ((int)(n - i) is int rest and > 0)
+            {
+                Lanes.Store(y + i, Lanes.Load(x + i, rest) * factor, rest);
+            }
         }
     }
+
+    public static void Scale(Span<double> target, double factor) => Set(target, factor, target);
 
     /// <summary>target = x∘y, cell by cell.</summary>
     public static void Multiply(Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        ref double a = ref MemoryMarshal.GetReference(x[..target.Length]);
-        ref double b = ref MemoryMarshal.GetReference(y[..target.Length]);
-        int i = 0;
-        for (; i <= target.Length - Width; i += Width)
+        fixed (double* to = target, a = x[..target.Length], b = y[..target.Length])
         {
-            (Load(ref a, i) * Load(ref b, i)).StoreUnsafe(ref MemoryMarshal.GetReference(target), (nuint)i);
-        }
+            nint i = 0, n = target.Length;
+            for (; i <= n - Width; i += Width)
+            {
+                (Vector.Load(a + i) * Vector.Load(b + i)).Store(to + i);
+            }
 
-        for (; i < target.Length; i++)
-        {
-            target[i] = Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
+            if ((int)(n - i) is int rest and > 0)
+            {
+                Lanes.Store(to + i, Lanes.Load(a + i, rest) * Lanes.Load(b + i, rest), rest);
+            }
         }
     }
 
-    /// <summary>x + factor·y, as a new array.</summary>
+    /// <summary>x + factor·y, as a new array. y may be the shorter.</summary>
     public static double[] Sum(ReadOnlySpan<double> x, double factor, ReadOnlySpan<double> y)
     {
         double[] result = x.ToArray();
@@ -106,7 +113,4 @@ internal static class Vectors
         Array.Fill(result, value);
         return result;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Load(ref double start, int index) => Vector.LoadUnsafe(ref start, (nuint)index);
 }

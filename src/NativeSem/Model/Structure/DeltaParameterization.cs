@@ -57,7 +57,7 @@ internal static class DeltaParameterization
 
         FollowVariances(path, scales, scaleSteps, continuous);
         Slot[] thresholds = path.Model.Thresholds;
-        var jacobian = new Matrix(free, thresholds.Length + (p * (p - 1) / 2));
+        Matrix jacobian = new(free, thresholds.Length + (p * (p - 1) / 2)), products = new Matrix(p, p).AddOuter(1, scales, scales);
         for (int t = 0; t < free; t++)
         {
             Span<double> row = jacobian.Row(t), change = continuous.Row(t), step = scaleSteps.Row(t);
@@ -68,14 +68,14 @@ internal static class DeltaParameterization
                     + (step[slot.I] * (state.Values[slot.Row] - path.Mean[slot.I]));
             }
 
-            for (int i = 0; i < p; i++)
+            bool movesScales = step.ContainsAnyExcept(0);
+            for (int i = 0; i < p - 1; (at, from) = (at + p - i - 1, from + p - i++))
             {
-                Span<double> covariances = path.Covariance.Row(i);
-                from++;
-                for (int j = i + 1; j < p; j++)
+                Span<double> cells = row.Slice(at, p - i - 1);
+                Vectors.Multiply(cells, change[(from + 1)..], products.Row(i)[(i + 1)..]);
+                for (int j = i + 1; movesScales && j < p; j++)
                 {
-                    row[at++] = (scales[i] * scales[j] * change[from++])
-                        + (((step[i] * scales[j]) + (scales[i] * step[j])) * covariances[j]);
+                    cells[j - i - 1] += ((step[i] * scales[j]) + (scales[i] * step[j])) * path.Covariance[i, j];
                 }
             }
         }

@@ -74,6 +74,9 @@ internal sealed class PathState
     /// <summary>∂μ′/∂θ: a row for each coordinate.</summary>
     public Matrix MeanJacobian => meanJacobian ??= MeanDerivatives(Model.Observed, standard: true);
 
+    /// <summary>The Jacobian of the fitted moments, once it has been made.</summary>
+    public Matrix? MomentJacobian { get; set; }
+
     public static RankTwo[] TermsOf(PathModel model) =>
     [
         .. model.Paths.Where(slot => slot.Coordinate >= 0)

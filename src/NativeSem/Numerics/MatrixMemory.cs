@@ -1,0 +1,58 @@
+using System.Runtime.InteropServices;
+
+namespace NativeSem.Numerics;
+
+/// <summary>The arrays behind matrices.</summary>
+internal static unsafe partial class MatrixMemory
+{
+    private const int LineBytes = 64;
+    private const nuint HugePage = 2 << 20;
+    private const int AdviseHugePages = 14;
+
+    /// <summary>Room to align the first row, and for kernels to load two whole vectors past the last.</summary>
+    private const int Slack = 8 + 16;
+
+    /// <summary>
+    /// Rows are whole vectors apart, so that each load stays within a cache line, but not a multiple of 4 KB apart,
+    /// which would put a column in one cache set.
+    /// </summary>
+    public static int Stride(int columns) => Vectors.Padded(columns) is int stride && stride % 512 == 0 && stride > 0
+        ? stride + 8
+        : Vectors.Padded(columns);
+
+    /// <summary>Zeros, and the first place that is on a cache line. If the collector moves them, only speed is lost.</summary>
+    public static (double[] Store, int Offset) Allocate(int rows, int columns)
+    {
+        long length = ((long)rows * Stride(columns)) + Slack;
+        if (length > Array.MaxLength)
+        {
+            throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
+        }
+
+        double[] store = length * sizeof(double) >= (long)(2 * HugePage) && OperatingSystem.IsLinux()
+            ? OnHugePages((int)length)
+            : new double[length];
+        fixed (double* first = store)
+        {
+            return (store, (int)(-(nint)first & (LineBytes - 1)) / sizeof(double));
+        }
+    }
+
+    // Faulting in small pages can take longer than all the arithmetic on them, above all in a virtual machine.
+    private static double[] OnHugePages(int length)
+    {
+        double[] store = GC.AllocateUninitializedArray<double>(length);
+        fixed (double* first = store)
+        {
+            nuint start = ((nuint)first + HugePage - 1) & ~(HugePage - 1), end = (nuint)(first + length) & ~(HugePage - 1);
+            _ = Advise(start, end - start, AdviseHugePages);
+        }
+
+        Array.Clear(store);
+        return store;
+    }
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    [DefaultDllImportSearchPaths(DllImportSearchPath.SafeDirectories)]
+    private static partial int Advise(nuint address, nuint length, int advice);
+}
