@@ -11,7 +11,7 @@ $LintStages = [ordered]@{
     }
     c      = {
         if ($IsWindows) { return }
-        $sources = @(Get-FrontSource) + ($IsLinux ? "$Root/src/NativeSem.Native/address_space.c" : @())
+        $sources = @(Get-FrontSource) + ($IsLinux ? (Get-Item "$Root/src/NativeSem.Native/*.c").FullName : @())
         Use-Directory (New-Directory "$Work/lint") { Invoke-Program $CCompiler $CFlags -Werror -c $sources }
         $glue = Get-ChildItem "$Root/bindings-r/src/*.c"
         Invoke-Program $CCompiler '-std=c99' -Wall -Wextra -Wno-cast-function-type -Werror -fsyntax-only `

@@ -1,13 +1,9 @@
-using System.Runtime.InteropServices;
-
 namespace NativeSem.Numerics;
 
 /// <summary>The arrays behind matrices.</summary>
-internal static unsafe partial class MatrixMemory
+internal static unsafe class MatrixMemory
 {
     private const int LineBytes = 64;
-    private const nuint HugePage = 2 << 20;
-    private const int AdviseHugePages = 14;
 
     /// <summary>Room to align the first row, and for kernels to load two whole vectors past the last.</summary>
     private const int Slack = 8 + 16;
@@ -29,30 +25,10 @@ internal static unsafe partial class MatrixMemory
             throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
         }
 
-        double[] store = length * sizeof(double) >= (long)(2 * HugePage) && OperatingSystem.IsLinux()
-            ? OnHugePages((int)length)
-            : new double[length];
+        double[] store = new double[length];
         fixed (double* first = store)
         {
             return (store, (int)(-(nint)first & (LineBytes - 1)) / sizeof(double));
         }
     }
-
-    // Faulting in small pages can take longer than all the arithmetic on them, above all in a virtual machine.
-    private static double[] OnHugePages(int length)
-    {
-        double[] store = GC.AllocateUninitializedArray<double>(length);
-        fixed (double* first = store)
-        {
-            nuint start = ((nuint)first + HugePage - 1) & ~(HugePage - 1), end = (nuint)(first + length) & ~(HugePage - 1);
-            _ = Advise(start, end - start, AdviseHugePages);
-        }
-
-        Array.Clear(store);
-        return store;
-    }
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    [DefaultDllImportSearchPaths(DllImportSearchPath.SafeDirectories)]
-    private static partial int Advise(nuint address, nuint length, int advice);
 }
