@@ -13,7 +13,7 @@ public delegate bool ProgressCallback(string step, long done, long total);
 internal sealed class Work
 {
     /// <summary>Below this many operations a loop is not worth waking another thread.</summary>
-    private const double ParallelCost = 2e7;
+    private const double ParallelCost = 1e7;
 
     private readonly Watch watch;
 

@@ -32,7 +32,7 @@ internal static class CasewiseScores
         int chunk = Math.Min(moments < 100 ? 64 : moments < 20000 ? 256 : 16, slice.End - slice.Start);
         double[] expected = new double[width];
         MomentLayout.Pack(completion.At.Covariance, expected);
-        Matrix sum = new(size, Vectors.Padded(size)), buffer = new(chunk, width);
+        Matrix sum = new(size, Vectors.Padded(size), work), buffer = new(chunk, width);
         Matrix residuals = completion.Buffer(chunk), scratch = completion.Buffer(chunk);
         Matrix? projected = directions is null ? null : new Matrix(chunk, sum.Columns);
         for (int start = slice.Start; start < slice.End; start += chunk)

@@ -38,7 +38,7 @@ internal sealed class ExpectationStep : IEvidence
 
         cost += 3.0 * data.Rows.Rows * data.Rows.Columns * data.Rows.Columns;
         int longest = runs.Max(run => run.Rows);
-        parts = [.. Enumerable.Range(0, cost < 2e7 ? 1 : Math.Min(runs.Count, 8)).Select(_ => new Part(data, longest))];
+        parts = [.. Enumerable.Range(0, cost < 1e7 ? 1 : Math.Min(runs.Count, 8)).Select(_ => new Part(data, longest))];
     }
 
     public PatternRows Data { get; }

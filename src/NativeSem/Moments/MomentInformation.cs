@@ -27,7 +27,7 @@ internal static class MomentInformation
     public static Matrix Complete(NormalMoments at, Expectation data, Work work)
     {
         int size = MomentLayout.Count(at.Variables) + 1;
-        var products = new Matrix(size, size);
+        var products = new Matrix(size, size, work);
         AddComplete(products, at, data, work);
         return Assemble(products, at.Variables, work);
     }
@@ -48,7 +48,7 @@ internal static class MomentInformation
     private static Matrix MissingProducts(Completion completion, bool expected, double sign, Work work)
     {
         int p = completion.At.Variables, size = MomentLayout.Count(p), jobs = p < 20 ? 1 : 16;
-        var products = new Matrix(size + 1, size + 1);
+        var products = new Matrix(size + 1, size + 1, work);
         work.For(jobs, 6.0 * completion.Cells.Moments.Length * size, job =>
         {
             var pairs = new PairProducts(completion, expected);
@@ -90,7 +90,7 @@ internal static class MomentInformation
             }
         }
 
-        var information = new Matrix(size, size);
+        var information = new Matrix(size, size, work);
         work.For(p, cost, a =>
         {
             for (int b = a; b <= p; b++)

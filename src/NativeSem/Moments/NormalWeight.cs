@@ -23,14 +23,13 @@ internal sealed class NormalWeight : IWeight
 
     public Matrix Apply(Matrix rows, Work work)
     {
-        const int Batch = 64;
-        int p = matrix.Rows;
-        var result = new Matrix(rows.Rows, rows.Columns);
+        int p = matrix.Rows, length = p < 30 ? 256 : 16;
+        var result = new Matrix(rows.Rows, rows.Columns, work);
         Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), matrix);
-        work.For((rows.Rows + Batch - 1) / Batch, 6.0 * rows.Rows * p * p * p, batch =>
+        work.For((rows.Rows + length - 1) / length, 6.0 * rows.Rows * p * p * p, batch =>
         {
             Matrix square = new(p, p), half = new(p, p), whole = new(p, p);
-            for (int row = batch * Batch; row < Math.Min(rows.Rows, (batch + 1) * Batch); row++)
+            for (int row = batch * length; row < Math.Min(rows.Rows, (batch + 1) * length); row++)
             {
                 Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), matrix);
                 Product.SetUpper(whole, matrix, half);

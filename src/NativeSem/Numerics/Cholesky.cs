@@ -36,7 +36,7 @@ internal sealed class Cholesky
 
     /// <summary>The factor of A's upper triangle, or null if a relative pivot is not above the tolerance.</summary>
     public static Cholesky? Try(Matrix a, double tolerance = 1e-14, Work? work = null) =>
-        TryInPlace(a.Copy(), tolerance, work);
+        TryInPlace(a.Copy(work), tolerance, work);
 
     /// <summary>As <see cref="Try"/>, but the factor takes over the matrix.</summary>
     public static Cholesky? TryInPlace(Matrix a, double tolerance = 1e-14, Work? work = null)
@@ -160,7 +160,7 @@ internal sealed class Cholesky
     private Matrix Invert(Matrix target, Work? work)
     {
         int n = upper.Rows, panel = n > 4 * Panel ? Panel : Panel / 2, panels = (n + panel - 1) / panel;
-        Matrix x = Matrix.Identity(n);
+        Matrix x = Matrix.Identity(n, work);
         (work ?? Work.Quiet).For(panels, (double)n * n * n / 3, index =>
         {
             int first = index * panel;

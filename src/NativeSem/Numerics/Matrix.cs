@@ -8,9 +8,10 @@ internal sealed class Matrix
     /// <summary>Whether the cells between the rows are this matrix's own padding.</summary>
     private readonly bool spansRows;
 
-    public Matrix(int rows, int columns)
+    /// <summary>Zeros. If it is large, the call's threads share the clearing.</summary>
+    public Matrix(int rows, int columns, Work? work = null)
     {
-        (Store, Offset) = MatrixMemory.Allocate(rows, columns);
+        (Store, Offset) = MatrixMemory.Allocate(rows, columns, work);
         (Rows, Columns, Stride, spansRows) = (rows, columns, MatrixMemory.Stride(columns), true);
     }
 
@@ -60,9 +61,9 @@ internal sealed class Matrix
         return matrix;
     }
 
-    public static Matrix Identity(int size)
+    public static Matrix Identity(int size, Work? work = null)
     {
-        var matrix = new Matrix(size, size);
+        var matrix = new Matrix(size, size, work);
         for (int i = 0; i < size; i++)
         {
             matrix[i, i] = 1;
@@ -87,9 +88,9 @@ internal sealed class Matrix
     public Matrix Select(IReadOnlyList<int> indices) =>
         Of(indices.Count, indices.Count, (i, j) => this[indices[i], indices[j]]);
 
-    public Matrix Copy()
+    public Matrix Copy(Work? work = null)
     {
-        var copy = new Matrix(Rows, Columns);
+        var copy = new Matrix(Rows, Columns, work);
         CopyTo(copy);
         return copy;
     }

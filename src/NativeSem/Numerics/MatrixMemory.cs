@@ -4,6 +4,7 @@ namespace NativeSem.Numerics;
 internal static unsafe class MatrixMemory
 {
     private const int LineBytes = 64;
+    private const int SharedLength = 1 << 18;
 
     /// <summary>Room to align the first row, and for kernels to load two whole vectors past the last.</summary>
     private const int Slack = 8 + 16;
@@ -17,7 +18,7 @@ internal static unsafe class MatrixMemory
         : Vectors.Padded(columns);
 
     /// <summary>Zeros, and the first place that is on a cache line. If the collector moves them, only speed is lost.</summary>
-    public static (double[] Store, int Offset) Allocate(int rows, int columns)
+    public static (double[] Store, int Offset) Allocate(int rows, int columns, Work? work)
     {
         long length = ((long)rows * Stride(columns)) + Slack;
         if (length > Array.MaxLength)
@@ -25,10 +26,20 @@ internal static unsafe class MatrixMemory
             throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
         }
 
-        double[] store = new double[length];
+        double[] store = length > SharedLength && work?.Threads > 1 ? ClearedOn(work, (int)length) : new double[length];
         fixed (double* first = store)
         {
             return (store, (int)(-(nint)first & (LineBytes - 1)) / sizeof(double));
         }
+    }
+
+    // The first touch of new pages is slow, so the threads share it.
+    private static double[] ClearedOn(Work work, int length)
+    {
+        double[] store = GC.AllocateUninitializedArray<double>(length);
+        int parts = (length / SharedLength) + 1;
+        work.For(parts, double.PositiveInfinity, part =>
+            store.AsSpan((int)((long)length * part / parts)..(int)((long)length * (part + 1) / parts)).Clear());
+        return store;
     }
 }

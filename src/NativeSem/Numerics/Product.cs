@@ -5,7 +5,7 @@ internal static class Product
 {
     public static Matrix Of(Operand a, Operand b, Work? work = null)
     {
-        var result = new Matrix(a.Rows, b.Columns);
+        var result = new Matrix(a.Rows, b.Columns, work);
         Set(result, a, b, work);
         return result;
     }
@@ -13,7 +13,7 @@ internal static class Product
     /// <summary>A product that is known to be symmetric, at half the cost.</summary>
     public static Matrix Symmetric(Operand a, Operand b, Work? work = null)
     {
-        var result = new Matrix(a.Rows, b.Columns);
+        var result = new Matrix(a.Rows, b.Columns, work);
         SetUpper(result, a, b, work);
         return result.Mirror(work);
     }

@@ -42,7 +42,7 @@ internal static unsafe class ProductKernel
             c.Clear();
         }
 
-        if (c.Columns <= BlockColumns && (work is null || c.Rows <= BlockColumns))
+        if (c.Columns <= BlockColumns && (work is null || (double)c.Rows * c.Columns * a.Columns < 1e7))
         {
             Block(c, factor, a, b, add, upper, 0, c.Rows, 0, c.Columns);
         }
