@@ -95,7 +95,8 @@ function Build-Native([string[]] $Levels) {
 
 function Copy-Library([string] $Destination) {
     $folder = New-Directory $Destination
-    Get-ChildItem -LiteralPath $Lib -File | ForEach-Object { Copy-Atomically $_ (Join-Path $folder $_.Name) }
+    @(Get-ChildItem -LiteralPath $Lib -File) + (Get-Item "$Root/src/loader/nativesem.h") |
+        ForEach-Object { Copy-Atomically $_ (Join-Path $folder $_.Name) }
 }
 
 # Compiles a program against artifacts/, and gives its path.

@@ -1,0 +1,61 @@
+# What can be asked of a fit.
+
+checked <- function(fit) {
+  if (!inherits(fit, "nsem_fit")) refuse("This needs a fit from nsem_cfa(), nsem_sem() or nsem_growth().")
+  if (!identical(fit$format, fit_format)) refuse("This fit was saved by a later version of nativesem. Upgrade it.")
+  fit
+}
+
+fit_table <- function(fit, name) as_value(checked(fit)$tables[[name]])
+
+# A fit as a follow-up takes it.
+fit_inputs <- function(fit, number = 1) {
+  given <- checked(fit)$given
+  names(given) <- sub("^(model|sample)", "given.\\1", names(given))
+  tables <- c(fit$tables, given)
+  `names<-`(tables, paste0("fit", number, "/", names(tables)))
+}
+
+follow_up <- function(fit, operation, ...) operate(operation, as_options(...), fit_inputs(fit))
+
+ask <- function(fit, operation, ...) as_value(follow_up(fit, operation, ...)[[operation]])
+
+nsem_estimates <- function(fit, standardized = FALSE, fmi = FALSE, level = 0.95, ...) {
+  if (nargs() == 1) {
+    return(fit_table(fit, "estimates"))
+  }
+  ask(fit, "estimates", standardized = standardized, fmi = fmi, level = level, ...)
+}
+
+nsem_measures <- function(fit, which = NULL) {
+  measures <- fit_table(fit, "measures")
+  unknown <- setdiff(which, names(measures))
+  if (length(unknown) > 0) refuse("This fit has no measure '", unknown[1], "'.")
+  if (is.null(which)) measures else measures[which]
+}
+
+nsem_corrections <- function(fit, ...) ask(fit, "corrections", ...)
+
+nsem_standardized <- function(fit, type = "std.all", ...) ask(fit, "standardized", type = type, ...)
+
+nsem_rsquare <- function(fit, ...) ask(fit, "rsquare", ...)
+
+nsem_partable <- function(fit) fit_table(fit, "partable")
+
+nsem_modindices <- function(fit, ...) ask(fit, "modindices", ...)
+
+nsem_wald <- function(fit, constraints, ...) ask(fit, "wald", constraints = constraints, ...)
+
+nsem_intervals <- function(fit, method = "monte.carlo", ...) {
+  tables <- follow_up(fit, "intervals", method = method, ...)
+  do.call(structure, c(list(as_value(tables[["intervals"]])), as_value(tables[["draws"]])))
+}
+
+nsem_diagram <- function(fit, standardized = FALSE) {
+  as_text(follow_up(fit, "diagram", standardized = standardized)[["diagram"]])
+}
+
+nsem_table <- function(fit, name) {
+  if (!isTRUE(name %in% names(checked(fit)$tables))) refuse("This fit has no table '", name[1], "'.")
+  by_group(each_value(fit$tables, name), fit$tables)
+}

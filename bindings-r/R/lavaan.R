@@ -1,0 +1,127 @@
+# From and to lavaan's fitted objects.
+
+need_lavaan <- function() if (!requireNamespace("lavaan", quietly = TRUE)) refuse("This needs the package lavaan.")
+
+# What a lavaan fit does that we do not.
+unsupported_in <- function(fit) {
+  options <- lavaan::lavInspect(fit, "options")
+  data <- fit@Data
+  has_own <- function(name) !is.null(fit@call[[name]])
+  found <- c(
+    cluster = length(data@cluster) > 0, sampling.weights = length(data@sampling.weights) > 0,
+    conditional.x = isTRUE(options$conditional.x), std.ov = isTRUE(options$std.ov),
+    correlation = isTRUE(options$correlation), `likelihood = "wishart"` = identical(options$likelihood, "wishart"),
+    `parameterization = "theta"` = length(data@ordered) > 0 && options$parameterization != "delta",
+    mimic = !is.null(options$mimic) && options$mimic != "lavaan", ridge = any(options$ridge > 0),
+    WLS.V = has_own("WLS.V"), NACOV = has_own("NACOV"), auxiliary = length(options$auxiliary) > 0,
+    zero.add = has_own("zero.add"), gamma.unbiased = isTRUE(options$gamma.unbiased),
+    observed.information = options$se %in% c("standard", "robust.huber.white") &&
+      options$information[1] == "observed" && options$observed.information[1] != "hessian"
+  )
+  names(found)[found]
+}
+
+# The options that follow from lavaan's estimator and its treatment of missing values.
+lavaan_method <- function(fit) {
+  options <- lavaan::lavInspect(fit, "options")
+  test <- c(setdiff(options$test, c("standard", if (options$estimator == "ULS") "browne.residual.nt")), "standard")[1]
+  by_moments <- grepl("two.stage", options$missing) || options$se == "robust.sem"
+  list(
+    estimator = options$estimator, se = options$se, test = test, information = options$information[1],
+    h1.information = if (options$estimator == "ML" && by_moments) options$h1.information[1],
+    bootstrap = if (options$se == "bootstrap") options$bootstrap[[1]]
+  )
+}
+
+lavaan_rows <- function(fit) {
+  groups <- lavaan::lavInspect(fit, "data", drop.list.single.group = FALSE)
+  data <- as.data.frame(do.call(rbind, lapply(groups, unclass)))
+  group <- lavaan::lavInspect(fit, "group")
+  if (length(group) > 0) data[[group]] <- rep(lavaan::lavInspect(fit, "group.label"), vapply(groups, nrow, 0L))
+  data[order(unlist(lavaan::lavInspect(fit, "case.idx"))), , drop = FALSE]
+}
+
+lavaan_moments <- function(fit) {
+  groups <- lavaan::lavInspect(fit, "sampstat", drop.list.single.group = FALSE)
+  list(
+    sample.cov = lapply(groups, function(group) unclass(group$cov)),
+    sample.mean = if (lavaan::lavInspect(fit, "meanstructure")) lapply(groups, function(group) unclass(group$mean)),
+    sample.nobs = lavaan::lavInspect(fit, "nobs"), sample.cov.rescale = FALSE
+  )
+}
+
+# The model, data and options of a lavaan fit. Those that the user gives come first.
+from_lavaan <- function(fit, data, given) {
+  need_lavaan()
+  unsupported <- unsupported_in(fit)
+  if (length(unsupported) > 0) refuse("The lavaan fit uses ", toString(unsupported), ", which is not supported.")
+  has_rows <- fit@Data@data.type == "full"
+  options <- list(missing = lavaan::lavInspect(fit, "options")$missing)
+  if (!any(c("missing", "estimator") %in% names(given))) options <- c(options, lavaan_method(fit))
+  if (has_rows) {
+    group <- lavaan::lavInspect(fit, "group")
+    ordered <- intersect(lavaan::lavInspect(fit, "ordered"), lavaan::lavNames(fit))
+    if (length(ordered) > 0) options$ordered <- ordered
+    if (length(group) > 0) options[c("group", "group.label")] <- list(group, lavaan::lavInspect(fit, "group.label"))
+  }
+  if (is.null(data) && !has_rows) {
+    options <- c(options, lavaan_moments(fit))
+  } else if (is.null(data)) {
+    dropped <- sum(lavaan::lavInspect(fit, "norig")) - sum(lavaan::lavInspect(fit, "nobs"))
+    if (dropped > 0 && !is.null(given[["missing"]]) && options$missing == "listwise" && given$missing != "listwise") {
+      refuse("The lavaan fit has dropped ", dropped, " incomplete rows. Give the data too, so that they are used.")
+    }
+    data <- lavaan_rows(fit)
+  } else if (!is.null(imputed_frames(data))) {
+    options <- options[c("ordered", "group", "group.label")]
+  }
+  options <- Filter(Negate(is.null), options[!names(options) %in% names(given)])
+  list(model = as.data.frame(lavaan::parTable(fit)), data = data, options = c(options, given))
+}
+
+# lavaan could only misdescribe these fits.
+check_for_lavaan <- function(fit, settings) {
+  obstacles <- c(
+    "did not converge" = !fit$converged, "pools imputations" = nzchar(settings[["pool"]]),
+    "uses auxiliaries" = nzchar(settings[["aux"]]), "uses composites" = nzchar(settings[["composites"]]),
+    "uses a second stage other than ML" = grepl("two.stage|fiml", settings[["missing"]]) &&
+      !settings[["estimator"]] %in% c("ML", "MLR"),
+    "has bootstrap errors, which lavaan would draw again" = settings[["se"]] == "bootstrap"
+  )
+  if (any(obstacles)) refuse("This fit has no lavaan equivalent: it ", names(obstacles)[obstacles][1], ".")
+}
+
+nsem_as_lavaan <- function(fit) {
+  settings <- fit_table(fit, "settings")
+  need_lavaan()
+  check_for_lavaan(fit, settings)
+  options <- fit$arguments$options
+  table <- nsem_partable(fit)
+  table$start <- table$est
+  arguments <- c(
+    list(
+      model = table, start = table, fixed.x = any(table$exo == 1), meanstructure = settings[["meanstructure"]] == "true",
+      optim.method = "none", optim.force.converged = TRUE, check.gradient = FALSE
+    ),
+    as.list(settings[c("estimator", "missing")]),
+    options[intersect(names(options), c(
+      "se", "test", "information", "h1.information", "sample.cov", "sample.mean", "sample.nobs", "sample.cov.rescale"
+    ))],
+    if (settings[["ordered"]] == "true") list(ordered = unique(table$lhs[table$op == "|"])),
+    if (nzchar(settings[["group"]])) list(group = settings[["group"]], group.label = fit_table(fit, "groups")$label)
+  )
+  data <- stored_data(fit)
+  if (!is.null(data)) {
+    analysed <- names(data) != settings[["group"]]
+    data[analysed] <- lapply(data[analysed], function(column) {
+      as.numeric(replace(column, as.character(column) %in% as.character(options[["na.values"]]), NA))
+    })
+    arguments$data <- data
+  }
+  result <- do.call("lavaan", arguments, envir = asNamespace("lavaan"))
+
+  # Later fits that start from this object, such as its baseline, must be optimised.
+  result@Options[c("optim.method", "optim.force.converged")] <- list("nlminb", FALSE)
+  result@call[c("optim.method", "optim.force.converged", "check.gradient", "start")] <- NULL
+  result
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(nativesem)
+
+test_check("nativesem")

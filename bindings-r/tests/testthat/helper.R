@@ -1,0 +1,63 @@
+suppressMessages(library(lavaan))
+
+three_factors <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6; speed =~ x7 + x8 + x9"
+two_factors <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6"
+
+# The data with a share of each of the given columns removed at random.
+with_holes <- function(data, columns, rate = 0.12, seed = 1) {
+  set.seed(seed)
+  data[columns] <- lapply(data[columns], function(column) replace(column, runif(length(column)) < rate, NA))
+  data
+}
+
+complete <- lavaan::HolzingerSwineford1939
+school <- with_holes(complete, paste0("x", c(1, 2, 5, 6, 8)))
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+row_keys <- function(rows) {
+  swap <- rows$op == "~~" & rows$lhs > rows$rhs
+  rhs <- ifelse(rows$op == ":=", "", ifelse(swap, rows$lhs, rows$rhs))
+  paste(ifelse(swap, rows$rhs, rows$lhs), rows$op, rhs, if (is.null(rows$group)) 1 else pmax(rows$group, 1))
+}
+
+# How far two vectors are apart, as a multiple of a tolerance. Values that both lack are no gap.
+gap <- function(ours, theirs, tolerance) {
+  stopifnot(length(ours) == length(theirs), length(ours) > 0)
+  max(ifelse(is.na(ours) & is.na(theirs), 0, abs(ours - theirs) / tolerance))
+}
+
+usual <- c("npar", "df", "chisq", "baseline.chisq", "baseline.df", "cfi", "tli", "rmsea", "rmsea.ci.upper", "srmr")
+
+# The tolerances allow for lavaan's optimiser, which stops earlier than ours.
+lavaan_gaps <- function(ours, theirs, measures = usual) {
+  expected <- lavaan::parameterEstimates(theirs)
+  rows <- nativesem::nsem_estimates(ours)
+  rows <- rows[match(row_keys(expected), row_keys(rows)), ]
+  values <- unclass(lavaan::fitMeasures(theirs, measures))
+  c(
+    est = gap(rows$est, expected$est, 1e-5 + 0.01 * expected$se),
+    se = gap(rows$se, expected$se, 1e-6 + 2e-3 * expected$se),
+    measures = gap(nativesem::nsem_measures(ours, names(values)), values, 2e-4 + 2e-4 * abs(values))
+  )
+}
+
+expect_as_lavaan <- function(ours, theirs, measures = usual, label = "The fit") {
+  gaps <- lavaan_gaps(ours, theirs, measures)
+  testthat::expect(isTRUE(all(gaps <= 1)), paste(label, "differs from lavaan:", toString(paste(names(gaps), gaps))))
+}
+
+expect_same_fit <- function(actual, expected, tolerance = 1e-6) {
+  testthat::expect_equal(nativesem::nsem_measures(actual), nativesem::nsem_measures(expected), tolerance = tolerance)
+  testthat::expect_equal(unname(coef(actual)), unname(coef(expected)), tolerance = tolerance)
+}
+
+expect_refused <- function(code, pattern) testthat::expect_error(code, pattern, class = "nsem_error")
+
+cores <- if (.Platform$OS.type == "windows") 1L else 2L
+
+in_new_process <- function(lines) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c("library(nativesem)", lines), script)
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, stderr = TRUE)
+}

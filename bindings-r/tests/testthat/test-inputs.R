@@ -1,0 +1,84 @@
+items <- school[paste0("x", 1:6)]
+clean <- nsem_cfa(two_factors, items)
+
+changed <- function(name, value) `[[<-`(items, name, value = value)
+
+test_that("every kind of frame gives the same fit", {
+  labelled <- changed("x1", haven::labelled(items$x1, c(low = 1)))
+  declared <- changed("x1", haven::labelled_spss(replace(items$x1, is.na(items$x1), -9), na_values = -9))
+  unused <- cbind(items, note = "text", day = Sys.Date(), nothing = NA, nested = I(as.list(1:301)))
+  frames <- list(
+    tibble::as_tibble(items), data.table::as.data.table(items), as.matrix(items), labelled, declared, unused,
+    changed("x2", scale(items$x2, FALSE, FALSE)), changed("x1", replace(items$x1, is.na(items$x1), NaN)),
+    rev(items)[301:1, ]
+  )
+  for (frame in frames) expect_same_fit(nsem_cfa(two_factors, frame), clean)
+})
+
+test_that("integers, logicals and two-level factors are numbers", {
+  data <- data.frame(y = as.integer(round(items$x1)), x = items$x2 > 6, f = school$school)
+  expect_same_fit(nsem_sem("y ~ x + f", data), nsem_sem("y ~ x + f", as.data.frame(lapply(data, as.numeric))))
+})
+
+test_that("wholly empty rows move nothing, and are counted", {
+  padded <- nsem_cfa(two_factors, items[c(rep(NA, 400), 1:301), ])
+  expect_same_fit(padded, clean)
+  expect_match(summary(padded), "empty rows left out +400", all = FALSE)
+})
+
+test_that("units change only the units of the estimates", {
+  wild <- nsem_cfa(two_factors, transform(items, x2 = x2 * 1e6, x3 = x3 + 1e9, x5 = x5 / 1e5))
+  indices <- c("chisq", "rmsea.corrected", "cfi.corrected", "srmr")
+  expect_equal(nsem_measures(wild, indices), nsem_measures(clean, indices), tolerance = 1e-5)
+  expect_equal(coef(wild)[["visual=~x2"]], 1e6 * coef(clean)[["visual=~x2"]], tolerance = 1e-5)
+})
+
+test_that("names may be in any script or encoding", {
+  renamed <- setNames(items, c("a.b", iconv("gr\u00f6\u00dfe", "UTF-8", "latin1"), "\u8eab\u9ad8", "1st try", "x5", "x6"))
+  model <- c("\ufeffvisual =~ a.b + gr\u00f6\u00dfe +", "  \u8eab\u9ad8 # it's \"fine\"\r", "textual =~ `1st try` + x5 + x6")
+  expect_same_fit(nsem_cfa(model, renamed), clean)
+})
+
+test_that("missing-value codes are noticed, and can be declared", {
+  coded <- changed("x1", replace(items$x1, is.na(items$x1), -99))
+  expect_warning(nsem_cfa("f =~ x4 + x5 + x6 + x1", coded), "missing-value code", class = "nsem_warning")
+  expect_same_fit(nsem_cfa(two_factors, coded, na_values = -99), clean)
+})
+
+test_that("trouble in a fit is a warning that names its cause", {
+  apart <- transform(items, x1 = replace(x1, 1:150, NA), x4 = replace(x4, 151:301, NA))
+  warnings <- capture_warnings(fit <- nsem_cfa(two_factors, apart))
+  expect_match(warnings, "'x1' and 'x4' are never observed together", all = FALSE)
+  expect_equal(unname(nsem_measures(fit, c("df", "rmsea.corrected"))), c(7, NA))
+  expect_refused(nsem_cfa(two_factors, apart, missing = "two.stage"), "'x1' and 'x4'")
+  expect_warning(fit <- nsem_cfa("f =~ NA * x1 + x2 + x3 + x4", items), "not identified.*f =~ x1")
+  expect_true(all(is.na(diag(vcov(fit)))))
+  expect_warning(fit <- nsem_cfa(two_factors, items, iter.max = 1), "did not converge")
+  expect_false(fit$converged)
+})
+
+test_that("bad data are refused by name", {
+  refused <- function(data, pattern) expect_refused(nsem_cfa(two_factors, data), pattern)
+  refused(setNames(items, c("X1", names(items)[-1])), "'x1' is not in the data.*'X1'")
+  refused(changed("x3", 1), "'x3' is constant")
+  refused(changed("x3", NA), "'x3' is wholly missing")
+  refused(changed("x3", items$x4 - items$x5), "'x3', 'x4' and 'x5' are exactly collinear")
+  refused(changed("x3", replace(items$x3, 7, Inf)), "'x3' has an infinite value in row 7")
+  refused(changed("x3", sub(".", ",", items$x3, fixed = TRUE)), "'x3'.*decimal comma")
+  refused(changed("x3", factor(rep_len(letters[1:3], 301))), "'x3' is an unordered factor")
+  refused(changed("x3", Sys.Date() + 1:301), "'x3' is of class Date")
+  refused(cbind(items, items[3]), "duplicate columns named 'x3'")
+  refused(items[0, ], "no rows")
+  refused(1:10, "must be a data frame")
+  refused(list(na.omit(items), na.omit(items)[-1, ]), "Imputation 2")
+})
+
+test_that("bad options are refused, never ignored", {
+  expect_refused(nsem_cfa(two_factors, items, estimater = "MLR"), "Did you mean 'estimator'")
+  expect_refused(nsem_cfa(two_factors, items, cluster = "x1"), "'cluster'")
+  expect_refused(nsem_cfa(two_factors, items, std.lv = NA), "true or false")
+  expect_refused(nsem_cfa(two_factors, items, std.lv = TRUE, std_lv = FALSE), "twice")
+  expect_refused(nsem_cfa(two_factors, items, "MLR"), "needs a name")
+  expect_refused(nsem_cfa("f <~ x1 + x2", items), "<~")
+  expect_refused(summary(clean, standardised = TRUE), "'standardized'")
+})
