@@ -75,7 +75,7 @@ as_options <- function(...) {
       options[[name]] <- lapply(value, function(items) if (is.character(items)) unname(items) else items)
     } else if (!is.null(value) && !is.list(value) && name != "progress") {
       if (!is.atomic(value)) refuse("The option '", name, "' must be a string, a number, TRUE or FALSE.")
-      if (name != "method" && name != "composites") options[[name]] <- unname(value)
+      if (!grepl("^(method|composites|sample.(cov|mean))$", name)) options[[name]] <- unname(value)
     }
   }
   options

@@ -32,7 +32,8 @@ nsem_table(fit, name)
 \code{tli.corrected}: they are FIML-C V3, or TS V2 after two-stage estimation. \code{nsem_corrections} gives a row for
 each version of those indices. \code{nsem_table} gives a list if each group has the table. The others give data frames.
 }
-\references{Zhang, X. (2020). Doctoral dissertation on fit indices under missing data. University of British Columbia.}
+\references{Zhang, X. (2020). Examining how missing data affect approximate fit indices in structural equation
+modelling under different estimation methods. Doctoral thesis, University of British Columbia.}
 \examples{
 fit <- nsem_sem("Ozone ~ Solar.R + Temp; Temp ~ Wind", airquality)
 nsem_estimates(fit, standardized = TRUE, fmi = TRUE)

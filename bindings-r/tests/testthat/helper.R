@@ -1,5 +1,10 @@
 suppressMessages(library(lavaan))
 
+# As when a user attaches lavaan: its S4 generics come first, and must reach our methods.
+for (generic in c("anova", "coef", "fitted", "nobs", "residuals", "summary", "update", "vcov", "AIC", "BIC")) {
+  assign(generic, get(generic, globalenv()))
+}
+
 three_factors <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6; speed =~ x7 + x8 + x9"
 two_factors <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6"
 
@@ -32,6 +37,10 @@ usual <- c("npar", "df", "chisq", "baseline.chisq", "baseline.df", "cfi", "tli",
 # The tolerances allow for lavaan's optimiser, which stops earlier than ours.
 lavaan_gaps <- function(ours, theirs, measures = usual) {
   expected <- lavaan::parameterEstimates(theirs)
+  expected <- expected[!expected$op %in% c("==", "<", ">"), ]
+
+  # On a boundary, lavaan's variance of the estimate rounds to just below zero.
+  expected$se[is.na(expected$se) & expected$label %in% lavaan::parTable(theirs)$lhs] <- 0
   rows <- nativesem::nsem_estimates(ours)
   rows <- rows[match(row_keys(expected), row_keys(rows)), ]
   values <- unclass(lavaan::fitMeasures(theirs, measures))

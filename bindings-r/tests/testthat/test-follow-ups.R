@@ -89,7 +89,7 @@ test_that("missingness counts what base R counts", {
 })
 
 test_that("imputations keep observed values, classes and row names", {
-  data <- transform(school[c("x1", "x2", "x3", "school")],
+  data <- cbind(school[c("x1", "x2", "x3", "school")],
     level = cut(school$x5, 3, ordered_result = TRUE), high = school$x6 > 2, count = as.integer(school$x8)
   )
   rownames(data) <- paste0("pupil", 1:301)

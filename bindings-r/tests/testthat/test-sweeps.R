@@ -49,7 +49,7 @@ expect_sweep <- function(gaps, least) {
 }
 
 test_that("the single-level continuous examples of lavaan's help pages agree, with values removed", {
-  examples <- lapply(Filter(is_plain_example, recorded_examples()), function(call) {
+  examples <- lapply(quietly(Filter(is_plain_example, recorded_examples())), function(call) {
     kept <- c("group", "group.equal", "group.partial", "std.lv", "orthogonal", "fixed.x")
     call$options <- c(call$options[intersect(names(call$options), kept)], missing = "fiml")
     call
@@ -57,7 +57,7 @@ test_that("the single-level continuous examples of lavaan's help pages agree, wi
   examples <- examples[!duplicated(lapply(examples, function(call) c(gsub("\\s", "", call$model), call$options)))]
   names(examples) <- vapply(examples, function(call) paste(call$model, collapse = ";"), "")
   expect_sweep(least = 8, parallel::mclapply(examples, mc.cores = cores, function(call) {
-    outcomes <- lavaan::lavNames(lavaan::lavaanify(call$model, ngroups = 2, fixed.x = TRUE), "ov.nox")
+    outcomes <- lavaan::lavNames(quietly(lavaan::lavaanify(call$model, ngroups = 2, fixed.x = TRUE)), "ov.nox")
     sweep_gaps(call$type, call$model, with_holes(call$data, outcomes, 0.08), call$options)
   }))
 })

@@ -19,7 +19,9 @@ internal static class Admissibility
             int before = faults.Count, p = path.Model.Observed;
             string where = table.GroupCount > 1 ? $" in group {group + 1}" : "";
             var residual = new Matrix(names.Length, names.Length);
-            foreach (Slot slot in path.Model.Covariances)
+
+            // Saturated correlates also carry the auxiliaries' covariances with the factors, so they need not be proper.
+            foreach (Slot slot in path.Model.Covariances.Where(slot => !table.Parameters[slot.Row].Hidden))
             {
                 residual[slot.I, slot.J] = residual[slot.J, slot.I] = state.Values[slot.Row];
             }
