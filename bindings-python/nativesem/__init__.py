@@ -11,6 +11,8 @@ from ._fit import Fit, Moments, compare
 from ._fitting import cfa, growth, sem
 from ._impute import Imputations, impute
 from ._operations import build_info
+from ._simulate import ampute, population, simulate
+from ._study import study, summarize
 
 __version__ = "0.1.0"
 
@@ -22,14 +24,19 @@ __all__ = [
     "NativeSemError",
     "NativeSemWarning",
     "Saturated",
+    "ampute",
     "build_info",
     "cfa",
     "compare",
     "growth",
     "impute",
     "missingness",
+    "population",
     "saturated",
     "sem",
+    "simulate",
+    "study",
+    "summarize",
 ]
 
 # Pickles and tracebacks then name these by their public path, which outlives any private module.

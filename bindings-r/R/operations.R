@@ -63,7 +63,13 @@ progress_bar <- function() {
   )
 }
 
-# The arguments in `...`. Names on a vector mean something only where an option is a map.
+# The options in which the names on a vector mean something.
+maps <- c(
+  "method", "composites", "sample.cov", "sample_cov", "sample.mean", "sample_mean", "cov", "mean", "skewness",
+  "kurtosis", "categories", "truth", "labels"
+)
+
+# The arguments in `...`.
 as_options <- function(...) {
   options <- list(...)
   if (length(options) > 0 && (is.null(names(options)) || !all(nzchar(names(options))))) {
@@ -75,15 +81,10 @@ as_options <- function(...) {
       options[[name]] <- lapply(value, function(items) if (is.character(items)) unname(items) else items)
     } else if (!is.null(value) && !is.list(value) && name != "progress") {
       if (!is.atomic(value)) refuse("The option '", name, "' must be a string, a number, TRUE or FALSE.")
-      if (!grepl("^(method|composites|sample.(cov|mean))$", name)) options[[name]] <- unname(value)
+      if (!name %in% maps) options[[name]] <- unname(value)
     }
   }
   options
-}
-
-as_factor <- function(column) {
-  categories <- attr(column, "categories")
-  if (is.null(categories)) column else factor(c(column), categories, ordered = attr(column, "ordered"))
 }
 
 as_frame <- function(columns) {

@@ -125,15 +125,11 @@ static SEXP from_coded(const nsem_column *column, R_xlen_t rows)
         double code = column->values[row];
         SET_STRING_ELT(vector, row, ISNAN(code) ? NA_STRING : STRING_ELT(levels, (R_xlen_t)code - 1));
     }
-    if (column->kind != NSEM_TEXT) {
-        Rf_setAttrib(vector, Rf_install("categories"), levels);
-        Rf_setAttrib(vector, Rf_install("ordered"), Rf_ScalarLogical(column->kind == NSEM_ORDERED));
-    }
     UNPROTECT(2);
     return vector;
 }
 
-/* Factors come as their labels, with the attributes "categories" and "ordered". */
+/* Factors come as their labels. */
 static SEXP from_column(const nsem_column *column, R_xlen_t rows)
 {
     if (column->kind >= NSEM_TEXT) return from_coded(column, rows);

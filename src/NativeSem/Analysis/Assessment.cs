@@ -123,7 +123,7 @@ internal sealed class Assessment
     {
         var test = new Misfit(Residual(fit), fit.Df);
         Measures.AddTest("", ".residual", test.Statistic, test.Df, test.PValue);
-        if (method.PoolsMoments)
+        if (method.PoolsMoments || method.IsOrdinal)
         {
             var small = new Misfit(ResidualTest.YuanBentler(test.Statistic, problem.Rows), fit.Df);
             (Measures["chisq.residual.yb"], Measures["pvalue.residual.yb"]) = (small.Statistic, small.PValue);

@@ -57,6 +57,15 @@ internal sealed class CorrectedIndices
 
     public static FitIndices Absent => new(new Misfit(double.NaN, 1), new Misfit(double.NaN, 1), 1);
 
+    /// <summary>Refuses a method that has no corrected indices.</summary>
+    public static void Require(Preparation preparation)
+    {
+        if (!AppliesTo(preparation.Method) && !(preparation.Imputations > 0 && preparation.Method.IsLikelihood))
+        {
+            throw new SemException("Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation.");
+        }
+    }
+
     public static CorrectedIndices Of(Fit fit) => new(fit, fit.Baseline(), new Uncertainty(fit.Problem));
 
     public static bool AppliesTo(Method method) => method.Source is Source.Fiml or Source.TwoStage or Source.PooledMoments;

@@ -74,17 +74,17 @@ internal sealed record FitOptions
     /// <summary>The options as they came.</summary>
     public string Json { get; }
 
-    public string? Model { get; }
+    public string? Model { get; init; }
 
     public string Type { get; }
 
     public ModelDefaults Defaults { get; }
 
-    public bool? FixedX { get; }
+    public bool? FixedX { get; init; }
 
     public bool? Means { get; init; }
 
-    public string? Missing { get; }
+    public string? Missing { get; init; }
 
     public string? Estimator { get; init; }
 
@@ -96,7 +96,7 @@ internal sealed record FitOptions
 
     public string? H1Information { get; init; }
 
-    public IReadOnlyList<string> Aux { get; }
+    public IReadOnlyList<string> Aux { get; init; }
 
     public IReadOnlyDictionary<string, (string Item, double Weight)[]> Composites { get; }
 
@@ -111,9 +111,9 @@ internal sealed record FitOptions
 
     public IReadOnlyList<double> MissingCodes { get; }
 
-    public double[]? SampleRows { get; }
+    public double[]? SampleRows { get; init; }
 
-    public bool? RescaleCovariance { get; }
+    public bool? RescaleCovariance { get; init; }
 
     public bool Imputed { get; init; }
 
@@ -121,9 +121,9 @@ internal sealed record FitOptions
 
     public string? PoolTest { get; init; }
 
-    public int? Draws { get; }
+    public int? Draws { get; init; }
 
-    public long Seed { get; }
+    public long Seed { get; init; }
 
     public int MostIterations { get; }
 

@@ -37,11 +37,7 @@ internal static class FitOperations
     {
         StoredFit fit = Stored(request);
         fit.RequireConvergence("corrected indices");
-        if (!CorrectedIndices.AppliesTo(fit.Preparation.Method) && !(fit.PoolsEstimates && fit.Preparation.Method.IsLikelihood))
-        {
-            throw new SemException("Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation.");
-        }
-
+        CorrectedIndices.Require(fit.Preparation);
         FitIndices[] versions = CorrectedIndices.Of(fit.Fit).All();
         Column Numbers(string name, Func<FitIndices, double> cell) => Column.OfNumbers(name, versions.Select(cell).ToArray());
         return

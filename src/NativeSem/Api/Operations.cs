@@ -26,6 +26,14 @@ internal static class Operations
         ["diagram"] = FitOperations.Diagram,
         ["saturated"] = SaturatedOperation.Run,
         ["missingness"] = MissingnessOperation.Run,
+        ["simulate"] = SimulationOperations.Simulate,
+        ["ampute"] = SimulationOperations.Ampute,
+        ["population"] = SimulationOperations.Limits,
+        ["study"] = SimulationOperations.Study,
+        ["study.pending"] = SimulationOperations.Pending,
+        ["study.run"] = SimulationOperations.RunTask,
+        ["study.save"] = SimulationOperations.Save,
+        ["study.summary"] = SimulationOperations.Summarize,
         ["impute"] = ImputeOperation.Run,
     };
 

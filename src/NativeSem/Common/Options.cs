@@ -122,6 +122,36 @@ internal sealed class Options
     public double[]? Numbers(string name) =>
         Raw(name) is JsonElement value ? [.. Items(value).Select(item => AsNumber(name, item))] : null;
 
+    /// <summary>Whether an option is given. Asking does not make it known.</summary>
+    public bool Has(string name) => given.ContainsKey(name);
+
+    /// <summary>These options, with the given ones standing in for those that are absent.</summary>
+    public Options Over(Options defaults)
+    {
+        var merged = new Options(Root);
+        foreach ((string name, JsonElement value) in defaults.given)
+        {
+            merged.given.TryAdd(name, value);
+        }
+
+        return merged;
+    }
+
+    /// <summary>An object as options of its own. R writes an empty one as an empty list.</summary>
+    public static Options Nested(string name, JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Object => new Options(value),
+        JsonValueKind.Array when value.GetArrayLength() == 0 => Parse(null),
+        _ => throw Invalid(name, "a map of names to values", value),
+    };
+
+    /// <summary>The entries of an option that maps names, which are kept as they are, to values.</summary>
+    public (string Name, JsonElement Value)[] Entries(string name) =>
+        Raw(name) is not JsonElement map || (map.ValueKind == JsonValueKind.Array && map.GetArrayLength() == 0) ? []
+        : map.ValueKind == JsonValueKind.Object && map.EnumerateObject().CountBy(entry => entry.Name).All(same => same.Value == 1)
+            ? [.. map.EnumerateObject().Select(entry => (entry.Name, entry.Value))]
+        : throw Invalid(name, "a map of distinct names to values", map);
+
     public void RejectUnknown()
     {
         if (given.Keys.FirstOrDefault(name => !known.Contains(name)) is string unknown)

@@ -4,7 +4,19 @@ using NativeSem.Numerics;
 namespace NativeSem.Inference;
 
 /// <summary>A number with its standard error and, if it was pooled, its degrees of freedom and fraction of missing information.</summary>
-internal readonly record struct Estimate(double Value, double Se, double Df = double.PositiveInfinity, double Fmi = double.NaN);
+internal readonly record struct Estimate(double Value, double Se, double Df = double.PositiveInfinity, double Fmi = double.NaN)
+{
+    private static readonly double Usual = Distributions.Critical(0.95);
+
+    /// <summary>z or t.</summary>
+    public double Ratio => Se > 0 ? Value / Se : double.NaN;
+
+    public double PValue => double.IsNaN(Ratio) ? double.NaN : Distributions.TwoSided(Ratio, Df);
+
+    /// <summary>Half the width of the symmetric interval.</summary>
+    public double Margin(double level) =>
+        Se == 0 ? 0 : Se * (level == 0.95 && double.IsPositiveInfinity(Df) ? Usual : Distributions.Critical(level, Df));
+}
 
 /// <summary>The value of each row of a parameter table, and their covariance if there is one.</summary>
 internal sealed record ParameterEstimates(ParameterTable Table, double[] Values, Matrix? Covariance)

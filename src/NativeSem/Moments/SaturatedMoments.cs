@@ -118,11 +118,12 @@ internal sealed class SaturatedMoments
                 + $"with {Wording.Count(Data.Missingness.RowsObserving(set), "row")} observing them all";
     }
 
-    private static NormalMoments Maximize(NormalMoments at, Expectation step) => new(
+    /// <summary>The M-step.</summary>
+    public static NormalMoments Maximize(NormalMoments at, Expectation step) => new(
         Vectors.Sum(at.Mean, 1, step.Residual), step.Scatter.Copy().AddOuter(-1, step.Residual, step.Residual));
 
-    // A relative measure: it stays large while a variance shrinks geometrically towards zero.
-    private static double StepSize(NormalMoments from, NormalMoments to)
+    /// <summary>A relative measure: it stays large while a variance shrinks geometrically towards zero.</summary>
+    public static double StepSize(NormalMoments from, NormalMoments to)
     {
         double[] shift = Vectors.Difference(to.Mean, from.Mean);
         Matrix change = Product.Of(from.Precision, to.Covariance.Copy().Add(from.Covariance, -1));

@@ -1,6 +1,5 @@
 using NativeSem.Inference;
 using NativeSem.Model;
-using NativeSem.Numerics;
 using NativeSem.Syntax;
 
 namespace NativeSem.Reports;
@@ -34,23 +33,20 @@ internal sealed class EstimateFrame(ParameterTable table)
     /// <param name="limits">Intervals from draws, in place of the symmetric ones.</param>
     public List<Column> Inference(string name, Estimate[] estimates, double level, bool pooled, DrawSummary[]? limits = null)
     {
-        double normal = Distributions.Critical(level);
-        double[] ratio = Array.ConvertAll(estimates, estimate => estimate.Se > 0 ? estimate.Value / estimate.Se : double.NaN);
-        double[] margin = Array.ConvertAll(estimates, estimate =>
-            estimate.Se == 0 ? 0 : estimate.Se * (double.IsFinite(estimate.Df) ? Distributions.Critical(level, estimate.Df) : normal));
+        double[] margin = Array.ConvertAll(estimates, estimate => estimate.Margin(level));
         List<Column> columns =
         [
             .. Keys(),
             Numbers(name, i => estimates[i].Value),
             Numbers("se", i => estimates[i].Se),
-            Numbers("z", i => ratio[i]),
-            Numbers("pvalue", i => double.IsNaN(ratio[i]) ? double.NaN : Distributions.TwoSided(ratio[i], estimates[i].Df)),
+            Numbers("z", i => estimates[i].Ratio),
+            Numbers("pvalue", i => estimates[i].PValue),
             Numbers("ci.lower", i => limits?[i].Lower ?? (estimates[i].Value - margin[i])),
             Numbers("ci.upper", i => limits?[i].Upper ?? (estimates[i].Value + margin[i])),
         ];
         if (pooled)
         {
-            columns.AddRange(Numbers("t", i => ratio[i]), Numbers("df", i => estimates[i].Df), Numbers("fmi", i => estimates[i].Fmi));
+            columns.AddRange(Numbers("t", i => estimates[i].Ratio), Numbers("df", i => estimates[i].Df), Numbers("fmi", i => estimates[i].Fmi));
         }
 
         return columns;

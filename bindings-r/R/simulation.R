@@ -1,0 +1,106 @@
+# Populations, missing data by design, and studies. The core runs and records a study; futures only carry its tasks.
+
+# The options with `cov` and `mean` as the maps that the core takes. Without names, the variables are x1, x2 and so on.
+with_moments <- function(options) {
+  options <- do.call(as_options, as.list(options))
+  cov <- options[["cov"]]
+  if (is.matrix(cov)) {
+    if (is.null(dimnames(cov))) colnames(cov) <- paste0("x", seq_len(ncol(cov)))
+    options$cov <- covariance_table(cov)
+  }
+  if (!is.null(options[["mean"]])) options$mean <- mean_table(options[["mean"]], options[["cov"]])
+  options
+}
+
+seed_of <- function(tables) tables[["seed"]][[2]]
+
+nsem_simulate <- function(population = NULL, n = NULL, seed = NULL, ...) {
+  given <- if (is.data.frame(population)) list(population = as_table(columns_of(population)))
+  options <- with_moments(list(population = if (is.null(given)) population, n = n, seed = seed, ...))
+  tables <- operate("simulate", options, given)
+  structure(as_value(tables[["data"]]), seed = seed_of(tables))
+}
+
+nsem_ampute <- function(data, rules = NULL, seed = NULL, ...) {
+  if (!is.null(rules) && ...length() > 0) refuse("Give either a list of rules or the arguments of one.")
+  columns <- columns_of(data)
+  options <- list(rules = if (...length() > 0) as_options(...) else rules, seed = seed)
+  tables <- operate("ampute", options, list(data = as_table(columns)))
+  for (name in names(tables[["data"]])) {
+    removed <- which(is.na(tables[["data"]][[name]]))
+    place <- match(name, names(columns))
+    if (is.matrix(data)) data[removed, place] <- NA else data[[place]][removed] <- NA
+  }
+  structure(data, seed = seed_of(tables))
+}
+
+nsem_population <- function(population = NULL, model = NULL, ampute = NULL, estimates = FALSE, ...) {
+  tables <- operate("population", with_moments(list(population = population, model = model, ampute = ampute, ...)))
+  as_value(tables[[if (isTRUE(estimates)) "estimates" else "population"]])
+}
+
+nsem_study <- function(conditions, replications, ..., seed = NULL, checkpoint = NULL, future = FALSE, chunk = 50,
+                       threads = NULL, progress = NULL) {
+  if (is.data.frame(conditions) || !is.list(conditions)) refuse("conditions must be a list of lists of options.")
+  if (!all(vapply(conditions, is.list, NA))) conditions <- list(conditions)
+  request <- list(
+    conditions = unname(lapply(conditions, with_moments)), shared = with_moments(list(...)),
+    replications = replications, seed = seed, checkpoint = if (!is.null(checkpoint)) path.expand(checkpoint),
+    threads = threads, progress = progress
+  )
+  if (isTRUE(future)) {
+    if (is.null(checkpoint)) {
+      request$checkpoint <- tempfile("study")
+      on.exit(unlink(request$checkpoint))
+    }
+    distribute(request, max(1, chunk))
+  }
+  tables <- operate("study", request)
+  structure(as_value(tables[["study"]]), class = c("nsem_study", "data.frame"), seed = seed_of(tables))
+}
+
+run_task <- function(task) operate("study.run", task)[["lines"]][[1]]
+
+# The pending replications as tasks of one condition each.
+study_tasks <- function(request, chunk) {
+  plan <- operate("study.pending", request)
+  pending <- as_value(plan[["pending"]])
+  within <- (stats::ave(pending$replication, pending$condition, FUN = seq_along) - 1) %/% chunk
+  lapply(unname(split(pending, cumsum(!duplicated(cbind(pending$condition, within))))), function(part) {
+    list(
+      condition = request$conditions[[part$condition[1]]], shared = request$shared, number = part$condition[1],
+      replications = part$replication, seed = seed_of(plan), threads = c(request$threads, 1)[1], progress = FALSE
+    )
+  })
+}
+
+distribute <- function(request, chunk) {
+  if (!requireNamespace("future", quietly = TRUE)) refuse("future = TRUE needs the package future.")
+  tasks <- study_tasks(request, chunk)
+  total <- sum(vapply(tasks, function(task) length(task$replications), 0))
+  watch <- watcher(request$progress)
+  if (!is.null(watch)) on.exit(watch$finish())
+  call <- quote(run_task(task))
+  out <- list()
+  done <- 0
+  while (done < total) {
+    while (length(tasks) > 0 && length(out) < future::nbrOfWorkers()) {
+      given <- list(run_task = run_task, task = tasks[[1]])
+      out <- c(out, list(future::future(call, substitute = FALSE, globals = given, packages = "nativesem", seed = NULL)))
+      tasks <- tasks[-1]
+    }
+    ready <- vapply(out, future::resolved, NA)
+    if (!any(ready)) Sys.sleep(0.02)
+    for (lines in lapply(out[ready], future::value)) {
+      operate("study.save", list(checkpoint = request$checkpoint, lines = lines))
+      done <- done + length(lines)
+    }
+    out <- out[!ready]
+    if (!is.null(watch) && !watch$report("Study", done, total)) break
+  }
+}
+
+summary.nsem_study <- function(object, alpha = 0.05, admissible = FALSE, ...) {
+  options <- as_options(alpha = alpha, admissible = admissible, ...)
+  as_value(operate("study.summary", options, list(study = as_table(columns_of(object))))[["summary"]])
+}

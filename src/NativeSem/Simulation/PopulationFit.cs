@@ -1,0 +1,129 @@
+using NativeSem.Analysis;
+using NativeSem.Data;
+using NativeSem.Estimation;
+using NativeSem.Inference;
+using NativeSem.Model;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+using NativeSem.Reports;
+
+namespace NativeSem.Simulation;
+
+/// <summary>The limits of RMSEA and CFI in large samples: with complete data, and under FIML, FIML-C and two-stage.</summary>
+internal sealed class PopulationFit
+{
+    private const int SampleRows = 1_000_000;
+
+    private readonly Problem complete;
+    private readonly IEvidence incomplete;
+    private double[][] estimates = [];
+
+    public PopulationFit(Population population, Deletion[] design, FitOptions options, long seed, Work work)
+    {
+        if (options is not { Missing: null, Estimator: null, Group: null, Aux.Count: 0, Composites.Count: 0, Ordered.Count: 0, AllOrdered: null or false })
+        {
+            throw new SemException("The population values are those of ML for one group of continuous variables, under each method: "
+                + "missing, estimator, group, aux, composites and ordered do not apply.");
+        }
+
+        var specification = new Specification(options with { FixedX = false, Means = true }, null);
+        IReadOnlyList<string> variables = specification.Columns(population.Names);
+        PatternPopulation? exact = population.IsNormal ? PatternPopulation.Try(population.Moments, variables, design, work) : null;
+        var random = new RandomStream(seed);
+        Table rows = exact is null ? population.Draw([SampleRows], random, work) : population.Exact();
+        complete = new Preparation(specification with { Options = specification.Options with { Missing = "listwise" } }, [rows], work).Problem();
+        Func<int, int, double> together;
+        if (exact is not null)
+        {
+            (incomplete, together) = (exact, exact.Together);
+        }
+        else
+        {
+            var sample = new Sample(NumericColumns.Find(Amputation.Apply(rows, design, random, work), variables), units: complete.Blocks[0].Units);
+            var step = new ExpectationStep(new PatternRows(sample, work), work);
+            (incomplete, together) = (step, (a, b) => step.Data.Missingness.Together[a, b]);
+            Warnings.Add($"The pattern moments of this design are not known, so the values come from a sample of {SampleRows} rows with seed {seed}.");
+        }
+
+        foreach ((int a, int b) in MomentLayout.Pairs(variables.Count).Where(pair => pair.Second >= 0 && together(pair.First, pair.Second) < 1e-9))
+        {
+            throw new SemException($"Under this design '{variables[a]}' and '{variables[b]}' are never observed together.");
+        }
+    }
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Each method's discrepancy F of the model and of the baseline, with their degrees of freedom.</summary>
+    public (string Method, FitIndices Indices)[] Limits()
+    {
+        // The saturated estimates differ from the population's moments only if what decides missingness is left out.
+        NormalMoments saturated = Saturated();
+        MomentBlock block = complete.Blocks[0];
+        var recovered = new Problem(
+            complete.Builder, new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)]), complete.Structure, complete.Work);
+        Solver fiml = recovered.Solver with { Objective = new LikelihoodObjective([incomplete], [1]), Guide = recovered.CompleteObjective };
+        double least = incomplete.Expect(saturated).Value;
+        Fit[] byFiml = Fits(recovered, fiml), byComplete = Fits(complete, null), byStages = Fits(recovered, null);
+        estimates = [byComplete[0].State.RowValues(), byFiml[0].State.RowValues(), byStages[0].State.RowValues()];
+        return
+        [
+            ("complete", Indices(byComplete, fit => block.Normal.Discrepancy(Implied(fit)))),
+            ("FIML", Indices(byFiml, fit => 2 * (fit.Solution.Optimum.Point.Value - least))),
+            ("FIML-C", Indices(byFiml, fit => saturated.Discrepancy(Implied(fit)))),
+            ("two-stage", Indices(byStages, fit => saturated.Discrepancy(Implied(fit)))),
+        ];
+    }
+
+    /// <summary>What the parameters tend to under each method, once the limits have been found.</summary>
+    public Table Estimates()
+    {
+        var frame = new EstimateFrame(complete.Table);
+        return new Table("estimates",
+        [
+            .. frame.Keys(),
+            .. estimates.Zip(["complete", "FIML", "two-stage"], (rows, name) =>
+            {
+                double[] values = ParameterEstimates.WithDefined(complete.Table, rows);
+                return frame.Numbers(name, i => values[i]);
+            }),
+        ]);
+    }
+
+    private static NormalMoments Implied(Fit fit) => fit.State.Groups[0].Normal();
+
+    private static FitIndices Indices(Fit[] fits, Func<Fit, double> discrepancy)
+    {
+        Misfit Of(Fit fit) => new(discrepancy(fit) is double f && f < 1e-12 ? 0 : f, fit.Df, 0);
+        return new FitIndices(Of(fits[0]), Of(fits[1]), 1);
+    }
+
+    private Fit[] Fits(Problem problem, Solver? solver)
+    {
+        Fit[] fits = [.. new ModelStructure[] { problem.Structure, problem.Baseline() }.Select(structure => new Fit(problem, structure, solver: solver))];
+        if (fits.FirstOrDefault(fit => !fit.IsSound) is Fit failed)
+        {
+            throw new SemException($"There are no population values. {FitResult.Troubles(failed).First()}");
+        }
+
+        Warnings.AddRange(Admissibility.Faults(fits[0].State));
+        return fits;
+    }
+
+    private NormalMoments Saturated()
+    {
+        NormalMoments moments = complete.Blocks[0].Normal;
+        for (int iteration = 0; iteration < 100_000; iteration++)
+        {
+            complete.Work.Poll();
+            NormalMoments next = SaturatedMoments.Maximize(moments, incomplete.Expect(moments));
+            if (SaturatedMoments.StepSize(moments, next) < 1e-9)
+            {
+                return next;
+            }
+
+            moments = SaturatedMoments.IsRegular(next) ? next : throw new SemException("Under this design the saturated covariance is singular.");
+        }
+
+        throw new SemException("Under this design EM for the saturated moments does not converge.");
+    }
+}
