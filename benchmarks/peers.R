@@ -4,7 +4,7 @@ against_lavaan <- function(name, target, measures, least = 3) {
   job <- workload(name)
   loadNamespace("lavaan")
   theirs <- race(function() {
-    fit <- do.call(lavaan::cfa, c(list(job$model, job$data), job$options))
+    fit <- do.call("cfa", c(list(job$model, job$data), job$options))
     list(fit = fit, measures = unclass(lavaan::fitMeasures(fit)))
   }, least = least)
   ours <- race(function() report(job))

@@ -8,7 +8,7 @@ internal static class NumericColumns
     public const int MostVariables = 1000;
 
     /// <summary>Refuses names that are not among the available ones exactly once.</summary>
-    public static void Require(IEnumerable<string> names, IReadOnlyList<string> available)
+    public static void Require(IReadOnlyCollection<string> names, IReadOnlyList<string> available)
     {
         var counts = new Dictionary<string, int>(available.Count);
         foreach (string name in available)
@@ -31,9 +31,16 @@ internal static class NumericColumns
 
         if (absent.Count > 0)
         {
+            // A column that is already in use is no suggestion. A list shows a file that was split at the wrong sign.
+            string hint = Wording.Suggestion(absent[0], available.Except(names));
+            if (hint.Length == 0 && available.Count > 0)
+            {
+                hint = $" The data have {Wording.Count(available.Count, "column")}: {Wording.Names(available)}.";
+            }
+
             throw new SemException(
                 (absent.Count == 1 ? $"The variable '{absent[0]}' is" : $"The variables {Wording.Names(absent)} are")
-                + $" not in the data.{Wording.Suggestion(absent[0], available)}");
+                + $" not in the data.{hint}");
         }
     }
 

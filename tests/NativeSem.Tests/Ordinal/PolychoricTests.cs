@@ -78,7 +78,7 @@ public sealed class PolychoricTests
         double[][] items = Items(new RandomStream(2), 3000, 30);
         OrdinalMoments one = Estimate(items), many = Estimate(items, threads: 4);
         Assert.Equal(one.Vector, many.Vector);
-        Assert.True(one.Gamma.Store.AsSpan().SequenceEqual(many.Gamma.Store));
+        Assert.All(Enumerable.Range(0, one.Gamma.Rows), i => Assert.True(one.Gamma.Row(i).SequenceEqual(many.Gamma.Row(i))));
     }
 
     /// <summary>
