@@ -3,9 +3,20 @@
 # The analysers run in the compiler, with warnings as errors.
 function Build-Solution { Invoke-Program dotnet build NativeSem.sln --configuration Release --verbosity quiet }
 
+# CSharpier lays out the C#, since dotnet format does not wrap lines. "format" in place of "check" applies it.
+function Test-Layout {
+    $tool = "$Work/csharpier/csharpier"
+    if (-not (Get-Item "$tool*" -ErrorAction Ignore)) {
+        Invoke-Program dotnet tool install csharpier --version 1.4.0 --tool-path "$Work/csharpier"
+    }
+    Invoke-Program $tool check (Get-Source "$Root/src", "$Root/tests", "$Root/benchmarks" |
+        Where-Object Extension -EQ .cs).FullName
+}
+
 $LintStages = [ordered]@{
     dotnet = {
         Build-Solution
+        Test-Layout
         Invoke-Program dotnet format whitespace NativeSem.sln --no-restore --verify-no-changes
         Invoke-Program dotnet format style NativeSem.sln --no-restore --verify-no-changes
     }

@@ -24,8 +24,9 @@ POWER = {2: [(14.4, 10.6), (15.6, 11.6), (16.4, 13.4)], 3: [(34.6, 30.6), (29.2,
          5: [(63.0, 58.6), (59.0, 53.6), (55.6, 51.6)]}
 
 # Table 5.1: three sets of thresholds, and the set of each item.
-THRESHOLDS = {2: [[-0.5], [0], [0.5]], 3: [[-1, 0], [-0.5, 0.5], [0, 1]],
-              5: [[-1.5, -0.7, 0.2, 1], [-1, -0.3, 0.3, 1], [-1, -0.2, 0.7, 1.5]]}
+THRESHOLDS: dict[int, list[list[float]]] = {
+    2: [[-0.5], [0], [0.5]], 3: [[-1, 0], [-0.5, 0.5], [0, 1]],
+    5: [[-1.5, -0.7, 0.2, 1], [-1, -0.3, 0.3, 1], [-1, -0.2, 0.7, 1.5]]}
 SETS = [0, 1, 2, 2, 1, 0, 0, 1, 2]
 
 LOADINGS = np.kron(np.eye(3), np.ones((3, 1))) * np.array([0.7, 0.8, 0.9, 0.7, 0.8, 0.9, 0.8, 0.8, 0.8])[:, None]
@@ -36,7 +37,7 @@ SHARED: dict[str, Any] = {
 
 
 def correlations(minor_seed: int | None = None) -> Any:
-    """With a seed, 50 minor factors of falling size take 10% of the unique variance (Tucker, Koopman and Linn, 1969)."""
+    """With a seed, 50 ever smaller minor factors take 10% of the unique variance (Tucker, Koopman and Linn, 1969)."""
     matrix = COMMON.copy()
     if minor_seed is not None:
         minor = np.random.default_rng(minor_seed).normal(size=(9, 50)) * 0.8 ** np.arange(50)

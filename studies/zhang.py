@@ -5,7 +5,7 @@ import nativesem
 import pandas as pd
 from common import factor, names, run_options, show
 
-# Table 4.2. Study 1: RMSEA and CFI at factor correlations 0, 0.4 and 0.8, by the number and size of residual covariances.
+# Table 4.2. Study 1: RMSEA and CFI at factor correlations 0, 0.4 and 0.8, by residual covariances (count, size).
 STUDY_1 = {
     (1, 0.1): [.022, .994, .022, .994, .023, .994], (1, 0.2): [.044, .977, .045, .977, .048, .976],
     (1, 0.3): [.067, .950, .069, .948, .076, .943], (1, 0.4): [.086, .927, .089, .923, .105, .902],
@@ -53,7 +53,8 @@ def table_4_2() -> None:
              for name, lines, model, published in cells]
     apart = [row for row in found if max(abs(ours - theirs) for ours, theirs in zip(row[1], row[2])) > 0.0015]
     print(f"\n{len(found) - len(apart)} of {len(found)} cells of Table 4.2 agree to 0.0015 in both indices.")
-    show(["Cell", "Ours", "Published"], [(name, f"{ours[0]:.4f}, {ours[1]:.4f}", theirs) for name, ours, theirs in apart])
+    for name, ours, theirs in apart:
+        print(f"{name}: {ours[0]:.4f}, {ours[1]:.4f} against {theirs}")
 
 
 def chapter_6() -> None:
@@ -65,7 +66,7 @@ def chapter_6() -> None:
         "A": (truth(0, 2, 0.1), TWO_FACTORS, {"variables": names(range(1, 5)), "rate": 0.5, "jointly": True}),
         "B": (truth(0, 2, 0.3), TWO_FACTORS, {"variables": names(range(1, 5)), "on": "x5", "jointly": True, **strong}),
         "C": (truth(0.6), [ONE_FACTOR], {"variables": names([1, 2, 3, 7, 8, 9]), "on": names([4, 5, 6, 10, 11, 12]),
-                                        "rate": 0.5, "mechanism": "weak"})}
+                                         "rate": 0.5, "mechanism": "weak"})}
     results = nativesem.study(
         [{"population": lines, "model": model, "ampute": rule, "n": n, "labels": {"design": name}}
          for name, (lines, model, rule) in designs.items() for n in (200, 500)],
@@ -75,7 +76,8 @@ def chapter_6() -> None:
     print("\nFailed:", summary.groupby(["design", "n", "analysis"]).failed.max().to_dict())
     for index in ("rmsea", "cfi"):
         part = summary[summary.term.str.startswith(index)]
-        version = (part.analysis + part.term.str[len(index):].str.replace(".", " ", regex=False)).replace("FIML-C", "FIML")
+        suffix = part.term.str[len(index):].str.replace(".", " ", regex=False)
+        version = (part.analysis + suffix).replace("FIML-C", "FIML")
         cells = part.assign(version=version, cell=[f"{row.bias:+.3f} ({row.rmse:.3f})" for row in part.itertuples()])
         table = cells.pivot(index="version", columns=["design", "n"], values="cell")
         print(f"\n{index}: truth {part.groupby('design').truth.first().round(3).to_dict()}, "

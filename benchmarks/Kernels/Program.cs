@@ -12,7 +12,10 @@ namespace NativeSem.Benchmarks;
 internal static unsafe partial class Program
 {
     private const string OpenBlas = "libopenblas.so.0";
-    private const int RowMajor = 101, Plain = 111, Transposed = 112, Upper = 121;
+    private const int RowMajor = 101,
+        Plain = 111,
+        Transposed = 112,
+        Upper = 121;
 
     private static void Main()
     {
@@ -20,16 +23,48 @@ internal static unsafe partial class Program
         foreach (int n in (int[])[300, 500, 1000, 2000])
         {
             var random = new RandomStream(n);
-            Matrix a = Matrix.Of(n, n, (_, _) => random.Normal()), b = Matrix.Of(n, n, (_, _) => random.Normal());
+            Matrix a = Matrix.Of(n, n, (_, _) => random.Normal()),
+                b = Matrix.Of(n, n, (_, _) => random.Normal());
             Matrix definite = Product.Symmetric(a.T, a).Add(Matrix.Identity(n), n);
-            Race("product", definite, 2.0 * n * n * n, c => Product.Set(c, a, b), c => Gemm(
-                RowMajor, Plain, Plain, n, n, n, 1, ref a[0, 0], a.Stride, ref b[0, 0], b.Stride, 0, ref c[0, 0], c.Stride));
-            Race("rank-k update", definite, 1.0 * n * n * n, c => Product.AddUpper(c, 1, a.T, a), c => Syrk(
-                RowMajor, Upper, Transposed, n, n, 1, ref a[0, 0], a.Stride, 1, ref c[0, 0], c.Stride));
+            Race(
+                "product",
+                definite,
+                2.0 * n * n * n,
+                c => Product.Set(c, a, b),
+                c =>
+                    Gemm(
+                        RowMajor,
+                        Plain,
+                        Plain,
+                        n,
+                        n,
+                        n,
+                        1,
+                        ref a[0, 0],
+                        a.Stride,
+                        ref b[0, 0],
+                        b.Stride,
+                        0,
+                        ref c[0, 0],
+                        c.Stride
+                    )
+            );
+            Race(
+                "rank-k update",
+                definite,
+                1.0 * n * n * n,
+                c => Product.AddUpper(c, 1, a.T, a),
+                c => Syrk(RowMajor, Upper, Transposed, n, n, 1, ref a[0, 0], a.Stride, 1, ref c[0, 0], c.Stride)
+            );
 
             // Our upper triangle by rows is Fortran's lower one by columns.
-            Race("Cholesky", definite, 1.0 * n * n * n / 3, c => Cholesky.TryInPlace(c),
-                c => Potrf((byte)'L', n, ref c[0, 0], c.Stride, out _));
+            Race(
+                "Cholesky",
+                definite,
+                1.0 * n * n * n / 3,
+                c => Cholesky.TryInPlace(c),
+                c => Potrf((byte)'L', n, ref c[0, 0], c.Stride, out _)
+            );
         }
     }
 
@@ -54,19 +89,46 @@ internal static unsafe partial class Program
             throw new InvalidOperationException($"The {kernel} differs from OpenBLAS's.");
         }
 
-        Console.WriteLine(FormattableString.Invariant(
-            $"{kernel},{Vector<double>.Count * 64},{start.Rows},{operations / best[0] / 1e9:F1},{operations / best[1] / 1e9:F1}"));
+        double giga = operations / 1e9;
+        Console.WriteLine(
+            FormattableString.Invariant(
+                $"{kernel},{Vector<double>.Count * 64},{start.Rows},{giga / best[0]:F1},{giga / best[1]:F1}"
+            )
+        );
     }
 
     [LibraryImport(OpenBlas, EntryPoint = "cblas_dgemm")]
     private static partial void Gemm(
-        int order, int transposeA, int transposeB, int m, int n, int k,
-        double alpha, ref double a, int strideA, ref double b, int strideB, double beta, ref double c, int strideC);
+        int order,
+        int transposeA,
+        int transposeB,
+        int m,
+        int n,
+        int k,
+        double alpha,
+        ref double a,
+        int strideA,
+        ref double b,
+        int strideB,
+        double beta,
+        ref double c,
+        int strideC
+    );
 
     [LibraryImport(OpenBlas, EntryPoint = "cblas_dsyrk")]
     private static partial void Syrk(
-        int order, int triangle, int transpose, int n, int k,
-        double alpha, ref double a, int strideA, double beta, ref double c, int strideC);
+        int order,
+        int triangle,
+        int transpose,
+        int n,
+        int k,
+        double alpha,
+        ref double a,
+        int strideA,
+        double beta,
+        ref double c,
+        int strideC
+    );
 
     [LibraryImport(OpenBlas, EntryPoint = "dpotrf_")]
     private static partial void Potrf(in byte triangle, in int n, ref double a, in int stride, out int info);

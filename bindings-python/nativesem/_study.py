@@ -68,7 +68,7 @@ def _run(task: Options) -> list[str]:
 
 
 def _tasks(request: Options, pending: pd.DataFrame, seed: int, chunk: int) -> Iterator[Options]:
-    pairs = zip(pending["condition"].tolist(), pending["replication"].tolist())
+    pairs: Iterator[tuple[int, int]] = zip(pending["condition"].tolist(), pending["replication"].tolist())
     for number, same in groupby(pairs, key=lambda pair: pair[0]):
         while replications := [replication for _, replication in islice(same, chunk)]:
             yield {
@@ -81,7 +81,7 @@ def _distribute(request: Options, executor: Any, chunk: int) -> None:
     pending = plan["pending"].to_pandas()
     tasks = _tasks(request, pending, int(plan["seed"].to_dict()["seed"]), chunk)
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    out = set()
+    out: set[Any] = set()
     done = 0
     try:
         with Watch(request["progress"]) as watch:

@@ -88,12 +88,13 @@ def test_dask_gives_the_same_frame_when_a_worker_is_killed(expected):
 
 def test_a_killed_study_resumes_from_its_checkpoint(expected, tmp_path):
     path = tmp_path / "study.jsonl"
-    with subprocess.Popen(script(f"""
+    command = script(f"""
         import time
         from concurrent.futures import ThreadPoolExecutor
         nativesem.study(**{DESIGN!r}, checkpoint={str(path)!r}, executor=ThreadPoolExecutor(1), chunk=10,
                         progress=lambda step, done, total: time.sleep(60 * (done >= 30)))
-        """)) as child:
+        """)
+    with subprocess.Popen(command) as child:
         while child.poll() is None and not (path.exists() and path.read_text().count("\n") > 30):
             time.sleep(0.02)
         child.kill()

@@ -9,11 +9,7 @@ internal sealed unsafe class BorrowedValues(double* values, int length) : Memory
 
     public override MemoryHandle Pin(int elementIndex = 0) => new(values + elementIndex);
 
-    public override void Unpin()
-    {
-    }
+    public override void Unpin() { }
 
-    protected override void Dispose(bool disposing)
-    {
-    }
+    protected override void Dispose(bool disposing) { }
 }

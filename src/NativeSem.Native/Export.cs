@@ -7,7 +7,9 @@ namespace NativeSem.Native;
 /// <summary>The core's one symbol. Only the front library calls it.</summary>
 internal static unsafe class Export
 {
-    /// <summary>Gives null if even a message finds no memory, and for the null request that starts the runtime.</summary>
+    /// <summary>
+    /// Gives null if even a message finds no memory, and for the null request that starts the runtime.
+    /// </summary>
     [UnmanagedCallersOnly(EntryPoint = "nsem_core_call")]
     public static RawResult* Call(RawRequest* request)
     {
@@ -38,7 +40,8 @@ internal static unsafe class Export
                 Input.Text(request->Operation, "The operation"),
                 Input.Options(request->Options, request->Model),
                 Input.Tables(request->Tables, request->TableCount),
-                Progress(request));
+                Progress(request)
+            );
             return ResultBlock.Write(Status.Ok, "", tables, request->Allocate);
         }
         catch (Exception error)
@@ -48,22 +51,26 @@ internal static unsafe class Export
         }
     }
 
-    private static (Status, string) Describe(Exception error) => error switch
-    {
-        SemException => (Status.Refused, error.Message),
-        OperationCanceledException => (Status.Cancelled, "The call was cancelled."),
-        OutOfMemoryException or { InnerException: OutOfMemoryException } =>
-            (Status.OutOfMemory, "There is not enough memory for this call."),
-        _ => (Status.Internal, $"This is a bug in NativeSem; please report it. {error}"),
-    };
-
-    private static ProgressCallback? Progress(RawRequest* request) => request->Progress is null
-        ? null
-        : (step, done, total) =>
+    private static (Status, string) Describe(Exception error) =>
+        error switch
         {
-            fixed (byte* name = Encoding.UTF8.GetBytes(step + '\0'))
-            {
-                return request->Progress(request->User, name, done, total) == 0;
-            }
+            SemException => (Status.Refused, error.Message),
+            OperationCanceledException => (Status.Cancelled, "The call was cancelled."),
+            OutOfMemoryException or { InnerException: OutOfMemoryException } => (
+                Status.OutOfMemory,
+                "There is not enough memory for this call."
+            ),
+            _ => (Status.Internal, $"This is a bug in NativeSem; please report it. {error}"),
         };
+
+    private static ProgressCallback? Progress(RawRequest* request) =>
+        request->Progress is null
+            ? null
+            : (step, done, total) =>
+            {
+                fixed (byte* name = Encoding.UTF8.GetBytes(step + '\0'))
+                {
+                    return request->Progress(request->User, name, done, total) == 0;
+                }
+            };
 }

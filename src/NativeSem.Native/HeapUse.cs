@@ -9,7 +9,9 @@ internal readonly struct HeapUse : IDisposable
     /// <summary>A heap up to this size is kept: taking pages back from the system would slow each small fit.</summary>
     private const long KeptBytes = 128 << 20;
 
-    /// <summary>Garbage past this is collected between calls, when nothing is alive, so the next call reuses its pages.</summary>
+    /// <summary>
+    /// Garbage past this is collected between calls, when nothing is alive, so the next call reuses its pages.
+    /// </summary>
     private const long GarbageBytes = 8 << 20;
 
     private static int calls;

@@ -12,8 +12,8 @@ internal static unsafe class Input
     /// <summary>Room for the longest model, even if JSON spells each of its bytes with six.</summary>
     private const int MostTextBytes = 64 << 20;
 
-    public static string Text(byte* text, string what) => Decode(text, out string fault)
-        ?? throw new SemException($"{what} {fault}.");
+    public static string Text(byte* text, string what) =>
+        Decode(text, out string fault) ?? throw new SemException($"{what} {fault}.");
 
     /// <summary>The JSON options, with the model among them if it came as plain text.</summary>
     public static string? Options(byte* options, byte* model)
@@ -88,8 +88,8 @@ internal static unsafe class Input
     {
         string name = Decode(column.Name, out string textFault)
             ?? throw new SemException($"The name of column {index + 1} of the table '{table}' {textFault}.");
-        string? fault = column.Kind is < ColumnKind.Number or > ColumnKind.Ordered
-            ? $"has the unknown kind {(int)column.Kind}"
+        string? fault =
+            column.Kind is < ColumnKind.Number or > ColumnKind.Ordered ? $"has the unknown kind {(int)column.Kind}"
             : column.Kind < ColumnKind.Text && column.LevelCount != 0 ? "has levels, but its kind is a number"
             : ArrayFault(column.Values, rows, "values") ?? ArrayFault(column.Levels, column.LevelCount, "levels");
         if (fault is not null)
@@ -100,8 +100,10 @@ internal static unsafe class Input
         var levels = new List<string>();
         for (int k = 0; k < column.LevelCount; k++)
         {
-            levels.Add(Decode(column.Levels[k], out textFault)
-                ?? throw new SemException($"Level {k + 1} of the column '{name}' {textFault}."));
+            levels.Add(
+                Decode(column.Levels[k], out textFault)
+                    ?? throw new SemException($"Level {k + 1} of the column '{name}' {textFault}.")
+            );
         }
 
         return new(name, new BorrowedValues(column.Values, rows).Memory, column.Kind, levels);
@@ -115,7 +117,8 @@ internal static unsafe class Input
     private static string? Decode(byte* text, out string fault)
     {
         ReadOnlySpan<byte> bytes = MemoryMarshal.CreateReadOnlySpanFromNullTerminated(text);
-        fault = text is null ? "is a null pointer"
+        fault =
+            text is null ? "is a null pointer"
             : bytes.Length > MostTextBytes ? "is too long: the limit is 10 MB for a model and 64 MB for any text"
             : !Utf8.IsValid(bytes) ? "is not valid UTF-8"
             : "";

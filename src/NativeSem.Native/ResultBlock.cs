@@ -9,7 +9,11 @@ internal unsafe ref struct ResultBlock
 
     /// <summary>Gives null if there is no memory for the block.</summary>
     public static RawResult* Write(
-        Status status, string message, TableSet tables, delegate* unmanaged<nuint, void*> allocate)
+        Status status,
+        string message,
+        TableSet tables,
+        delegate* unmanaged<nuint, void*> allocate
+    )
     {
         long size = sizeof(RawResult) + SizeOf(message) + tables.Sum(SizeOf);
         var block = new ResultBlock { next = (byte*)allocate((nuint)size) };
@@ -32,12 +36,16 @@ internal unsafe ref struct ResultBlock
         return result;
     }
 
-    private static long SizeOf(Table table) => table.Columns.Any(column => column.Length != table.Rows)
-        ? throw new InvalidOperationException($"The columns of the result '{table.Name}' differ in length.")
-        : sizeof(RawTable) + SizeOf(table.Name) + table.Columns.Sum(SizeOf);
+    private static long SizeOf(Table table) =>
+        table.Columns.Any(column => column.Length != table.Rows)
+            ? throw new InvalidOperationException($"The columns of the result '{table.Name}' differ in length.")
+            : sizeof(RawTable) + SizeOf(table.Name) + table.Columns.Sum(SizeOf);
 
-    private static long SizeOf(Column column) => sizeof(RawColumn) + SizeOf(column.Name)
-        + ((long)sizeof(double) * column.Length) + column.Levels.Sum(level => sizeof(byte*) + SizeOf(level));
+    private static long SizeOf(Column column) =>
+        sizeof(RawColumn)
+        + SizeOf(column.Name)
+        + ((long)sizeof(double) * column.Length)
+        + column.Levels.Sum(level => sizeof(byte*) + SizeOf(level));
 
     /// <summary>With its zero byte, and padded so that what follows is aligned.</summary>
     private static long SizeOf(string text) => (Encoding.UTF8.GetByteCount(text) + 8L) & ~7L;

@@ -35,8 +35,14 @@ internal sealed class Assessment
             AddLikelihood();
         }
 
-        ResidualSize.Add(Measures, fit.Converged && problem.Stage.Failure is null ? fit.State : null, problem.Blocks,
-            problem.Variables.Count, problem.HasMeans, fit.Unobserved);
+        ResidualSize.Add(
+            Measures,
+            fit.Converged && problem.Stage.Failure is null ? fit.State : null,
+            problem.Blocks,
+            problem.Variables.Count,
+            problem.HasMeans,
+            fit.Unobserved
+        );
     }
 
     public Fit? Baseline { get; }
@@ -50,58 +56,116 @@ internal sealed class Assessment
     /// <summary>The N of the RMSEA.</summary>
     public double Count => problem.Blocks.Sum(block => block.TestCount) / problem.Blocks.Count;
 
-    /// <summary>The log-likelihood at the given value of the objective. As in lavaan, it is conditional on fixed covariates.</summary>
-    public static double LogLikelihood(Problem problem, IReadOnlyList<double> values) => problem.Blocks.Select((block, group) =>
-    {
-        int[] covariates = problem.FixedCovariates;
-        bool isFiml = problem.Method.Source == Source.Fiml;
-        double joint = (isFiml ? problem.Stage.Saturated[group].LogConstant : Constant(block.Rows, block.Units)) - (block.Rows * values[group]);
-        if (covariates.Length == 0)
-        {
-            return joint;
-        }
+    /// <summary>
+    /// The log-likelihood at the given value of the objective. As in lavaan, it is conditional on fixed covariates.
+    /// </summary>
+    public static double LogLikelihood(Problem problem, IReadOnlyList<double> values) =>
+        problem
+            .Blocks.Select(
+                (block, group) =>
+                {
+                    int[] covariates = problem.FixedCovariates;
+                    bool isFiml = problem.Method.Source == Source.Fiml;
+                    double joint =
+                        (isFiml ? problem.Stage.Saturated[group].LogConstant : Constant(block.Rows, block.Units))
+                        - (block.Rows * values[group]);
+                    if (covariates.Length == 0)
+                    {
+                        return joint;
+                    }
 
-        NormalMoments moments = block.Normal.Select(covariates);
-        if (moments.Factor is null || problem.Method.Missing != "ml.x")
-        {
-            return moments.Factor is null ? double.NaN
-                : joint - Constant(block.Rows, block.Units.Select(covariates)) + (block.Rows * moments.Expect(moments).Value);
-        }
+                    NormalMoments moments = block.Normal.Select(covariates);
+                    if (moments.Factor is null || problem.Method.Missing != "ml.x")
+                    {
+                        return moments.Factor is null
+                            ? double.NaN
+                            : joint
+                                - Constant(block.Rows, block.Units.Select(covariates))
+                                + (block.Rows * moments.Expect(moments).Value);
+                    }
 
-        var alone = SaturatedMoments.Of(problem.Stage.Samples[group].Variables(covariates), problem.Work, mostIterations: 0);
-        return joint - alone.LogConstant + (block.Rows * alone.Step.Expect(moments).Value);
-    }).Sum();
+                    var alone = SaturatedMoments.Of(
+                        problem.Stage.Samples[group].Variables(covariates),
+                        problem.Work,
+                        mostIterations: 0
+                    );
+                    return joint - alone.LogConstant + (block.Rows * alone.Step.Expect(moments).Value);
+                }
+            )
+            .Sum();
 
     /// <summary>The indices of a test, its scaled version and the robust ones that follow from its scaling.</summary>
     public static void AddScaledIndices(
-        Measures measures, Scaling scaling, FitIndices traced, ScaledTest model, ScaledTest baseline, bool robust)
+        Measures measures,
+        Scaling scaling,
+        FitIndices traced,
+        ScaledTest model,
+        ScaledTest baseline,
+        bool robust
+    )
     {
         var scaled = new FitIndices(new(model.Statistic, model.Df), new(baseline.Statistic, baseline.Df), traced.Count);
 
         // Unless the test is shifted, lavaan takes the RMSEA from T with tr(UΓ) degrees of freedom.
-        measures.AddIndices(".scaled", scaled, scaling == Scaling.Shifted || model.Df == 0 ? null
-            : traced with { Model = new Misfit(traced.Model.Statistic, traced.Model.Expected) });
+        measures.AddIndices(
+            ".scaled",
+            scaled,
+            scaling == Scaling.Shifted || model.Df == 0
+                ? null
+                : traced with
+                {
+                    Model = new Misfit(traced.Model.Statistic, traced.Model.Expected),
+                }
+        );
         if (robust)
         {
-            measures.AddIndices(".robust", traced, scaling != Scaling.Shifted || model.Df == 0 ? null
-                : traced with { Model = new Misfit(model.Statistic * model.Factor, model.Df, model.Df * model.Factor) });
+            measures.AddIndices(
+                ".robust",
+                traced,
+                scaling != Scaling.Shifted || model.Df == 0
+                    ? null
+                    : traced with
+                    {
+                        Model = new Misfit(model.Statistic * model.Factor, model.Df, model.Df * model.Factor),
+                    }
+            );
         }
     }
 
-    private static double Constant(int rows, Units units) => -rows * units.Scale.Sum(scale => Math.Log(scale) + (Math.Log(2 * Math.PI) / 2));
+    private static double Constant(int rows, Units units) =>
+        -rows * units.Scale.Sum(scale => Math.Log(scale) + (Math.Log(2 * Math.PI) / 2));
 
     private void AddTests(Fit baseline)
     {
         // lavaan's ULS on complete continuous data reports the residual-based test as its own.
-        bool byResiduals = method is { Discrepancy: Discrepancy.ULS, Source: Source.CompleteRows or Source.GivenMoments, Test: "standard" };
-        bool hasPValue = method.IsEfficient || byResiduals || method is { Source: Source.TwoStage, Discrepancy: Discrepancy.ML };
-        Misfit[] misfits = [.. new[] { fit, baseline }.Select(one => new Misfit(byResiduals ? Residual(one) : one.Statistic, one.Df))];
-        Measures.AddTest("", "", misfits[0].Statistic, fit.Df, hasPValue && fit.IsSound ? misfits[0].PValue : double.NaN);
-        Measures.AddTest("baseline.", "", misfits[1].Statistic, baseline.Df, hasPValue ? misfits[1].PValue : double.NaN);
+        bool byResiduals =
+            method is
+            { Discrepancy: Discrepancy.ULS, Source: Source.CompleteRows or Source.GivenMoments, Test: "standard" };
+        bool hasPValue =
+            method.IsEfficient || byResiduals || method is { Source: Source.TwoStage, Discrepancy: Discrepancy.ML };
+        Misfit[] misfits =
+        [
+            .. new[] { fit, baseline }.Select(one => new Misfit(byResiduals ? Residual(one) : one.Statistic, one.Df)),
+        ];
+        Measures.AddTest(
+            "",
+            "",
+            misfits[0].Statistic,
+            fit.Df,
+            hasPValue && fit.IsSound ? misfits[0].PValue : double.NaN
+        );
+        Measures.AddTest(
+            "baseline.",
+            "",
+            misfits[1].Statistic,
+            baseline.Df,
+            hasPValue ? misfits[1].PValue : double.NaN
+        );
         var usual = new FitIndices(fit.IsSound ? misfits[0] : new Misfit(double.NaN, 1), misfits[1], Count);
-        FitIndices? residual = method.IsEfficient || byResiduals || (method.Source == Source.Ordinal && method.Scaling is not null)
-            ? null
-            : AddResidualTest(usual);
+        FitIndices? residual =
+            method.IsEfficient || byResiduals || (method.Source == Source.Ordinal && method.Scaling is not null)
+                ? null
+                : AddResidualTest(usual);
         Measures.AddIndices("", usual, method.PoolsMoments ? residual : null);
         Measures.AddIncremental(usual);
         if (method.Scaling is Scaling scaling)
@@ -115,9 +179,10 @@ internal sealed class Assessment
         }
     }
 
-    private double Residual(Fit one) => one.IsSound && uncertainty.Affordable("The residual-based test")
-        ? one.Snapped(ResidualTest.Statistic(one.Solution, problem.Blocks, problem.Work))
-        : double.NaN;
+    private double Residual(Fit one) =>
+        one.IsSound && uncertainty.Affordable("The residual-based test")
+            ? one.Snapped(ResidualTest.Statistic(one.Solution, problem.Blocks, problem.Work))
+            : double.NaN;
 
     private FitIndices AddResidualTest(FitIndices usual)
     {
@@ -131,10 +196,16 @@ internal sealed class Assessment
 
         if (double.IsNaN(test.Statistic) && fit.IsSound && problem.Shortfall is null)
         {
-            Warnings.Add("There is no residual-based test: the covariance of the moments is singular, as it is with fewer rows than moments.");
+            Warnings.Add(
+                "There is no residual-based test: the covariance of the moments is singular, "
+                    + "as it is with fewer rows than moments."
+            );
         }
 
-        return usual with { Model = test };
+        return usual with
+        {
+            Model = test,
+        };
     }
 
     private void AddScaled(Scaling scaling, FitIndices usual, Fit baseline)
@@ -146,7 +217,8 @@ internal sealed class Assessment
             Model = usual.Model with { Expected = trace },
             Baseline = usual.Baseline with { Expected = baselineTrace },
         };
-        ScaledTest test = ScaledTest.Of(scaling, traced.Model, square), baselineTest = ScaledTest.Of(scaling, traced.Baseline, baselineSquare);
+        ScaledTest test = ScaledTest.Of(scaling, traced.Model, square),
+            baselineTest = ScaledTest.Of(scaling, traced.Baseline, baselineSquare);
         Measures.AddScaled("", test, scaling);
         Measures.AddScaled("baseline.", baselineTest, scaling);
         if (method.Source is Source.TwoStage)
@@ -155,13 +227,24 @@ internal sealed class Assessment
             Measures.AddTest("", ".adjusted", adjusted.Statistic, adjusted.Df, adjusted.PValue);
         }
 
-        AddScaledIndices(Measures, scaling, traced, test, baselineTest, method.Discrepancy == Discrepancy.ML && method.Source != Source.Fiml);
+        AddScaledIndices(
+            Measures,
+            scaling,
+            traced,
+            test,
+            baselineTest,
+            method.Discrepancy == Discrepancy.ML && method.Source != Source.Fiml
+        );
         if (method.IsOrdinal)
         {
-            Misfit Categorical(Fit one) => one.IsSound && problem.Shortfall is null
-                ? Corrections.Categorical(one.Solution, one.Df, problem.Blocks, problem.WeightAt, problem.Work)
-                : new Misfit(double.NaN, 1);
-            Measures.AddIndices(".robust", new FitIndices(Categorical(fit), Categorical(baseline), (double)problem.Rows / problem.Blocks.Count));
+            Misfit Categorical(Fit one) =>
+                one.IsSound && problem.Shortfall is null
+                    ? Corrections.Categorical(one.Solution, one.Df, problem.Blocks, problem.WeightAt, problem.Work)
+                    : new Misfit(double.NaN, 1);
+            Measures.AddIndices(
+                ".robust",
+                new FitIndices(Categorical(fit), Categorical(baseline), (double)problem.Rows / problem.Blocks.Count)
+            );
             if (fit.IsSound && problem.Blocks.Any(block => block.Normal.Factor is null))
             {
                 Notes.Add("There are no robust indices: the polychoric correlation matrix is not positive definite.");
@@ -186,11 +269,16 @@ internal sealed class Assessment
         {
             Warnings.Add($"There are no corrected indices: {reason}.");
         }
-        else if (method.Source == Source.Fiml && Math.Max(corrected.Recommended.Rmsea, usual.Rmsea) > PoorFit
-            && problem.Stage.Saturated.Any(em => !em.Data.Missingness.IsComplete))
+        else if (
+            method.Source == Source.Fiml
+            && Math.Max(corrected.Recommended.Rmsea, usual.Rmsea) > PoorFit
+            && problem.Stage.Saturated.Any(em => !em.Data.Missingness.IsComplete)
+        )
         {
-            Notes.Add("The fit is very poor (RMSEA above 0.15). There FIML-C can fail if much is missing at random, so check "
-                + "the corrected indices with two-stage estimation (missing = 'two.stage').");
+            Notes.Add(
+                "The fit is very poor (RMSEA above 0.15). There FIML-C can fail if much is missing at random, so check "
+                    + "the corrected indices with two-stage estimation (missing = 'two.stage')."
+            );
         }
         else if (method.Discrepancy != Discrepancy.ML)
         {
@@ -200,11 +288,21 @@ internal sealed class Assessment
 
     private void AddLikelihood()
     {
-        double[] saturated = [.. problem.Blocks.Select((block, group) =>
-            method.Source == Source.Fiml ? problem.Stage.Saturated[group].Value : block.Normal.Expect(block.Normal).Value)];
+        double[] saturated =
+        [
+            .. problem.Blocks.Select(
+                (block, group) =>
+                    method.Source == Source.Fiml
+                        ? problem.Stage.Saturated[group].Value
+                        : block.Normal.Expect(block.Normal).Value
+            ),
+        ];
         Measures.AddLikelihood(
             fit.Converged ? LogLikelihood(problem, fit.Solution.Optimum.Point.GroupValues) : double.NaN,
-            problem.Stage.Failure is null ? LogLikelihood(problem, saturated) : double.NaN, fit.Parameters, problem.Rows);
+            problem.Stage.Failure is null ? LogLikelihood(problem, saturated) : double.NaN,
+            fit.Parameters,
+            problem.Rows
+        );
         if (method.Test == "yuan.bentler.mplus" && fit.IsSound && problem.HasMeans && problem.Shortfall is null)
         {
             Measures["scaling.factor.h1"] = uncertainty.SaturatedTrace() / (fit.Parameters + fit.Df);

@@ -7,27 +7,37 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Analysis;
 
-/// <summary>The nonparametric bootstrap: rows are drawn within groups, and the whole estimator is run on each draw.</summary>
+/// <summary>
+/// The nonparametric bootstrap: rows are drawn within groups, and the whole estimator is run on each draw.
+/// </summary>
 internal static class Bootstrap
 {
     private const int MostIterations = 400;
 
-    /// <summary>Leaves a draw 10⁻³ standard errors from its optimum with 10,000 rows, far below the Monte Carlo error.</summary>
+    /// <summary>
+    /// Leaves a draw 10⁻³ standard errors from its optimum with 10,000 rows, far below the Monte Carlo error.
+    /// </summary>
     private const double Tolerance = 1e-10;
 
     public static Draws Run(Fit fit, int count, long seed)
     {
         Problem problem = fit.Problem;
-        Matrix? hessian = problem.Method.Source == Source.Fiml && problem.Table.Constraints.Count == 0 && problem.Shortfall is null
-            ? fit.Hessian
-            : null;
+        Matrix? hessian =
+            problem.Method.Source == Source.Fiml && problem.Table.Constraints.Count == 0 && problem.Shortfall is null
+                ? fit.Hessian
+                : null;
         var results = new (double[] Values, bool Admissible)?[count];
         problem.Work.Step("Bootstrap", count, draw =>
         {
             var random = new RandomStream(seed, draw);
             try
             {
-                results[draw] = Solve(fit, [.. problem.Stage.Samples.Select(sample => sample.Resample(random))], hessian) is ModelState state
+                results[draw] = Solve(
+                    fit,
+                    [.. problem.Stage.Samples.Select(sample => sample.Resample(random))],
+                    hessian
+                )
+                    is ModelState state
                     ? (state.RowValues(), Admissibility.Faults(state).Count == 0)
                     : null;
             }
@@ -36,7 +46,11 @@ internal static class Bootstrap
                 // The draw is singular or breaks a constraint, and counts as failed.
             }
         });
-        return new Draws([.. results.Where(result => result is not null).Select(result => result!.Value.Values)], count, seed)
+        return new Draws(
+            [.. results.Where(result => result is not null).Select(result => result!.Value.Values)],
+            count,
+            seed
+        )
         {
             Inadmissible = results.Count(result => result?.Admissible == false),
         };
@@ -49,14 +63,30 @@ internal static class Bootstrap
         if (problem.Method.Source == Source.Fiml && problem.Structure.Dimension == problem.Structure.FreeCount)
         {
             // With no covariates to fix, FIML needs no saturated moments.
-            ExpectationStep[] steps = [.. samples.Select(sample => new ExpectationStep(new PatternRows(sample, work), work))];
-            if (steps.Where((step, group) => step.Data.Missingness.UnobservedPairs().Count > fit.Unobserved[group].Count
-                || step.Data.Missingness.Together.Diagonal().Min() < 3).Any())
+            ExpectationStep[] steps =
+            [
+                .. samples.Select(sample => new ExpectationStep(new PatternRows(sample, work), work)),
+            ];
+            if (
+                steps
+                    .Where(
+                        (step, group) =>
+                            step.Data.Missingness.UnobservedPairs().Count > fit.Unobserved[group].Count
+                            || step.Data.Missingness.Together.Diagonal().Min() < 3
+                    )
+                    .Any()
+            )
             {
                 return null;
             }
 
-            solver = new Solver(problem.Blocks, new LikelihoodObjective(steps, problem.Shares), null, MostIterations, work);
+            solver = new Solver(
+                problem.Blocks,
+                new LikelihoodObjective(steps, problem.Shares),
+                null,
+                MostIterations,
+                work
+            );
         }
         else
         {
@@ -66,10 +96,15 @@ internal static class Bootstrap
                 return null;
             }
 
-            solver = new Problem(problem.Builder, stage, problem.Structure, work).Solver with { MostIterations = MostIterations };
+            solver = new Problem(problem.Builder, stage, problem.Structure, work).Solver with
+            {
+                MostIterations = MostIterations,
+            };
         }
 
-        return (solver with { Tolerance = Tolerance }).Solve(problem.Structure, fit.State.Theta, hessian) is { Converged: true } optimum
+        return
+            (solver with { Tolerance = Tolerance }).Solve(problem.Structure, fit.State.Theta, hessian)
+                is { Converged: true } optimum
             ? optimum.State
             : null;
     }

@@ -3,7 +3,9 @@ using NativeSem.Moments;
 
 namespace NativeSem.Analysis;
 
-/// <summary>The versions of FIML-C and TS (Zhang, 2020): indices that estimate the fit that complete data would have had.</summary>
+/// <summary>
+/// The versions of FIML-C and TS (Zhang, 2020): indices that estimate the fit that complete data would have had.
+/// </summary>
 internal sealed class CorrectedIndices
 {
     private readonly Problem problem;
@@ -22,19 +24,34 @@ internal sealed class CorrectedIndices
             (model, baseline) = (new Fit(problem, known: model.State.Theta, solver: solver), model.Baseline(solver));
         }
 
-        Absence = !model.Converged || !baseline.Converged ? $"the {(model.Converged ? "baseline " : "")}model did not converge"
+        Absence =
+            !model.Converged || !baseline.Converged
+                ? $"the {(model.Converged ? "baseline " : "")}model did not converge"
             : !model.IsSound ? "the model is not identified"
-            : problem.Stage.Failure ?? FirstStageBuilder.UnobservedPairs(problem.Stage.Saturated, problem.Builder.Places) ?? problem.Shortfall;
+            : problem.Stage.Failure
+                ?? FirstStageBuilder.UnobservedPairs(problem.Stage.Saturated, problem.Builder.Places)
+                ?? problem.Shortfall;
         if (Absence is not null)
         {
             return;
         }
 
         solutions = [model.Solution, baseline.Solution];
-        misfits = [.. new[] { model, baseline }.Select(fit => new Misfit(fit.Snapped(Corrections.Statistic(fit.Solution, problem.Blocks)), fit.Df))];
+        misfits =
+        [
+            .. new[] { model, baseline }.Select(fit => new Misfit(
+                fit.Snapped(Corrections.Statistic(fit.Solution, problem.Blocks)),
+                fit.Df
+            )),
+        ];
         if (problem.Method.Source != Source.Fiml)
         {
-            saturated = [.. Corrections.TwoStage(solutions, problem.Blocks, atModel: false, problem.Work).Select(k => (k, double.NaN))];
+            saturated =
+            [
+                .. Corrections
+                    .TwoStage(solutions, problem.Blocks, atModel: false, problem.Work)
+                    .Select(k => (k, double.NaN)),
+            ];
         }
         else if (uncertainty.Informations(expected: false, out string reason) is SaturatedInformation[] groups)
         {
@@ -62,13 +79,16 @@ internal sealed class CorrectedIndices
     {
         if (!AppliesTo(preparation.Method) && !(preparation.Imputations > 0 && preparation.Method.IsLikelihood))
         {
-            throw new SemException("Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation.");
+            throw new SemException(
+                "Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation."
+            );
         }
     }
 
     public static CorrectedIndices Of(Fit fit) => new(fit, fit.Baseline(), new Uncertainty(fit.Problem));
 
-    public static bool AppliesTo(Method method) => method.Source is Source.Fiml or Source.TwoStage or Source.PooledMoments;
+    public static bool AppliesTo(Method method) =>
+        method.Source is Source.Fiml or Source.TwoStage or Source.PooledMoments;
 
     /// <summary>Every version, from V0 on.</summary>
     public FitIndices[] All()
@@ -87,22 +107,46 @@ internal sealed class CorrectedIndices
 
         MomentBlock[] blocks =
         [
-            .. uncertainty.Informations(expected: false, out _)!.Zip(problem.Blocks, (information, block) => block with
-            {
-                RobustCovariance = new(information.Covariance(Numerics.Matrix.Identity(block.Normal.Variables)).Robust),
-            }),
+            .. uncertainty
+                .Informations(expected: false, out _)!
+                .Zip(problem.Blocks, (information, block) =>
+                    block with
+                    {
+                        RobustCovariance = new(
+                            information.Covariance(Numerics.Matrix.Identity(block.Normal.Variables)).Robust
+                        ),
+                    }
+                ),
         ];
         (double V1, double V2, double V4, double V5)[] at =
-            [.. solutions.Select(solution => Corrections.Structured(solution, problem.Stage.Saturated, blocks, problem.Work))];
+        [
+            .. solutions.Select(solution =>
+                Corrections.Structured(solution, problem.Stage.Saturated, blocks, problem.Work)
+            ),
+        ];
         return
         [
-            plain, With(at[0].V1, at[1].V1), With(at[0].V2, at[1].V2), Recommended,
-            With(at[0].V4, at[1].V4), With(at[0].V5, at[1].V5), NormalTheory,
+            plain,
+            With(at[0].V1, at[1].V1),
+            With(at[0].V2, at[1].V2),
+            Recommended,
+            With(at[0].V4, at[1].V4),
+            With(at[0].V5, at[1].V5),
+            NormalTheory,
         ];
     }
 
     // With no degrees of freedom there is no residual, so k is 0 but for rounding.
-    private FitIndices With(double k, double baselineK) => new(
-        misfits[0] with { Expected = misfits[0].Df == 0 ? 0 : k }, misfits[1] with { Expected = misfits[1].Df == 0 ? 0 : baselineK },
-        problem.Count / problem.Blocks.Count);
+    private FitIndices With(double k, double baselineK) =>
+        new(
+            misfits[0] with
+            {
+                Expected = misfits[0].Df == 0 ? 0 : k,
+            },
+            misfits[1] with
+            {
+                Expected = misfits[1].Df == 0 ? 0 : baselineK,
+            },
+            problem.Count / problem.Blocks.Count
+        );
 }

@@ -4,7 +4,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Analysis;
 
-/// <summary>What the data come to before a model is fitted: a block of moments for each group, and how they were found.</summary>
+/// <summary>
+/// What the data come to before a model is fitted: a block of moments for each group, and how they were found.
+/// </summary>
 internal sealed record FirstStage(IReadOnlyList<MomentBlock> Blocks)
 {
     /// <summary>The rows behind the blocks; none for given or pooled moments.</summary>
@@ -23,5 +25,9 @@ internal sealed record FirstStage(IReadOnlyList<MomentBlock> Blocks)
 
     /// <summary>For each group, the pairs of variables that no row observes together.</summary>
     public IReadOnlyList<(int, int)>[] Unobserved() =>
-        [.. Blocks.Select((_, group) => Saturated.Count == 0 ? [] : Saturated[group].Data.Missingness.UnobservedPairs())];
+        [
+            .. Blocks.Select(
+                (_, group) => Saturated.Count == 0 ? [] : Saturated[group].Data.Missingness.UnobservedPairs()
+            ),
+        ];
 }

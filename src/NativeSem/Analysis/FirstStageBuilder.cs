@@ -4,13 +4,19 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Analysis;
 
-/// <summary>Makes the first stage of a method from samples, the same way for the data and for each bootstrap draw.</summary>
+/// <summary>
+/// Makes the first stage of a method from samples, the same way for the data and for each bootstrap draw.
+/// </summary>
 /// <param name="Specification">The model and options.</param>
 /// <param name="Method">The method.</param>
 /// <param name="Places">For each group, where it is, for messages.</param>
 /// <param name="Scales">The categories of ordinal items.</param>
 internal sealed record FirstStageBuilder(
-    Specification Specification, Method Method, IReadOnlyList<string> Places, IReadOnlyList<OrdinalScale> Scales)
+    Specification Specification,
+    Method Method,
+    IReadOnlyList<string> Places,
+    IReadOnlyList<OrdinalScale> Scales
+)
 {
     private const double LowCoverage = 0.1;
 
@@ -22,13 +28,17 @@ internal sealed record FirstStageBuilder(
         }
 
         SaturatedMoments[] saturated =
-            [.. samples.Select(sample => SaturatedMoments.Of(sample, work, Specification.Options.MostEmIterations))];
+        [
+            .. samples.Select(sample => SaturatedMoments.Of(sample, work, Specification.Options.MostEmIterations)),
+        ];
         foreach ((int group, SaturatedMoments em) in saturated.Index())
         {
             em.RejectCollinear(Places[group]);
         }
 
-        string? failure = saturated.Select((em, group) => em.Failure(Places[group])).FirstOrDefault(reason => reason is not null);
+        string? failure = saturated
+            .Select((em, group) => em.Failure(Places[group]))
+            .FirstOrDefault(reason => reason is not null);
         if (Method.Source != Source.Fiml)
         {
             RequireMoments(saturated, Places, failure);
@@ -44,12 +54,18 @@ internal sealed record FirstStageBuilder(
     }
 
     /// <summary>Refuses saturated moments that the data do not determine.</summary>
-    public static void RequireMoments(IReadOnlyList<SaturatedMoments> saturated, IReadOnlyList<string> places, string? failure)
+    public static void RequireMoments(
+        IReadOnlyList<SaturatedMoments> saturated,
+        IReadOnlyList<string> places,
+        string? failure
+    )
     {
         if (UnobservedPairs(saturated, places) is string pairs)
         {
-            throw new SemException($"The saturated moments cannot be estimated: {pairs}. Leave out a variable of such a pair, "
-                + "or fit the model by FIML.");
+            throw new SemException(
+                $"The saturated moments cannot be estimated: {pairs}. Leave out a variable of such a pair, "
+                    + "or fit the model by FIML."
+            );
         }
 
         if (failure is not null)
@@ -63,8 +79,15 @@ internal sealed record FirstStageBuilder(
     {
         string[] pairs =
         [
-            .. saturated.SelectMany((em, group) => em.Data.Missingness.UnobservedPairs().Select(pair =>
-                $"'{em.Data.Sample.Names[pair.First]}' and '{em.Data.Sample.Names[pair.Second]}'{places[group]}")),
+            .. saturated.SelectMany(
+                (em, group) =>
+                    em
+                        .Data.Missingness.UnobservedPairs()
+                        .Select(pair =>
+                            $"'{em.Data.Sample.Names[pair.First]}' and "
+                            + $"'{em.Data.Sample.Names[pair.Second]}'{places[group]}"
+                        )
+            ),
         ];
         return pairs.Length == 0 ? null
             : pairs.Length == 1 ? $"the variables {pairs[0]} are never observed together"
@@ -77,7 +100,8 @@ internal sealed record FirstStageBuilder(
     {
         Matrix together = data.Missingness.Together;
         IReadOnlyList<string> names = data.Sample.Names;
-        List<string> variables = [], pairs = [];
+        List<string> variables = [],
+            pairs = [];
         for (int i = 0; i < data.Variables; i++)
         {
             if (IsLow(i, i))
@@ -94,8 +118,10 @@ internal sealed record FirstStageBuilder(
             }
         }
 
-        return variables.Count + pairs.Count == 0 ? null
-            : $"Coverage is low{where}: few rows observe {Wording.List([.. variables, .. pairs], most: 8)}. Estimates that "
+        return variables.Count + pairs.Count == 0
+            ? null
+            : $"Coverage is low{where}: few rows observe {Wording.List([.. variables, .. pairs], most: 8)}. "
+                + "Estimates that "
                 + "involve them rest on little data.";
 
         bool IsLow(int i, int j) => together[i, j] > 0 && together[i, j] < LowCoverage * data.Count;
@@ -107,9 +133,15 @@ internal sealed record FirstStageBuilder(
     public static MomentBlock CompleteBlock(Method method, int rows, Units units, NormalMoments moments) =>
         method.Discrepancy == Discrepancy.ML || method.PoolsMoments
             ? MomentBlock.OfNormal(rows, units, moments)
-            : MomentBlock.OfNormal(rows, units, new NormalMoments(moments.Mean, moments.Covariance.Copy().Scale(rows / (rows - 1.0))))
-                with
-            { Count = rows - 1, TestCount = rows - 1 };
+            : MomentBlock.OfNormal(
+                rows,
+                units,
+                new NormalMoments(moments.Mean, moments.Covariance.Copy().Scale(rows / (rows - 1.0)))
+            ) with
+            {
+                Count = rows - 1,
+                TestCount = rows - 1,
+            };
 
     private MomentBlock Block(SaturatedMoments em, string where, Work work)
     {
@@ -146,26 +178,46 @@ internal sealed record FirstStageBuilder(
 
     private FirstStage Ordinal(IReadOnlyList<Sample> samples, Work work)
     {
-        int p = Scales.Count, thresholds = Scales.Sum(scale => scale.Count - 1);
-        if (Specification.Options.Budget.Shortfall(thresholds + (p * (p - 1) / 2), 3 + samples.Count) is string shortfall)
+        int p = Scales.Count,
+            thresholds = Scales.Sum(scale => scale.Count - 1);
+        if (
+            Specification.Options.Budget.Shortfall(thresholds + (p * (p - 1) / 2), 3 + samples.Count)
+            is string shortfall
+        )
         {
             throw new SemException($"The polychoric correlations cannot be weighted: {shortfall}.");
         }
 
-        OrdinalMoments[] found = [.. samples.Select((sample, group) => Polychorics.Estimate(sample, Scales, Places[group], work))];
+        OrdinalMoments[] found =
+        [
+            .. samples.Select((sample, group) => Polychorics.Estimate(sample, Scales, Places[group], work)),
+        ];
         MomentBlock[] blocks =
         [
-            .. found.Select((moments, group) =>
-            {
-                int rows = samples[group].Count, count = Method.PoolsMoments ? rows : rows - 1;
-                return new MomentBlock(rows, Units.None(p), Correlations(moments.Vector, p), moments.Vector, new(moments.Gamma))
+            .. found.Select(
+                (moments, group) =>
                 {
-                    Count = count,
-                    TestCount = count,
-                };
-            }),
+                    int rows = samples[group].Count,
+                        count = Method.PoolsMoments ? rows : rows - 1;
+                    return new MomentBlock(
+                        rows,
+                        Units.None(p),
+                        Correlations(moments.Vector, p),
+                        moments.Vector,
+                        new(moments.Gamma)
+                    )
+                    {
+                        Count = count,
+                        TestCount = count,
+                    };
+                }
+            ),
         ];
-        return new FirstStage(blocks) { Samples = samples, Warnings = [.. found.SelectMany(moments => moments.Warnings)] };
+        return new FirstStage(blocks)
+        {
+            Samples = samples,
+            Warnings = [.. found.SelectMany(moments => moments.Warnings)],
+        };
     }
 
     private static NormalMoments Correlations(double[] vector, int p)

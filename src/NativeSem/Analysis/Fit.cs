@@ -6,10 +6,14 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Analysis;
 
-/// <summary>A model's estimates for a problem, with its statistic and the information about them, each found on first use.</summary>
+/// <summary>
+/// A model's estimates for a problem, with its statistic and the information about them, each found on first use.
+/// </summary>
 internal sealed class Fit
 {
-    /// <summary>On a pivot of the expected information, which an unidentified model makes zero but for rounding.</summary>
+    /// <summary>
+    /// On a pivot of the expected information, which an unidentified model makes zero but for rounding.
+    /// </summary>
     private const double IdentificationTolerance = 1e-9;
 
     private string[]? confounded;
@@ -27,7 +31,9 @@ internal sealed class Fit
         solver ??= problem.Solver;
         Solution = new Solution(solver.Solve(structure ?? problem.Structure, known), solver.Objective);
         Unobserved = problem.Stage.Unobserved();
-        Df = Solution.DegreesOfFreedom(problem.Blocks.Sum(block => block.Vector.Length) - Unobserved.Sum(pairs => pairs.Count));
+        Df = Solution.DegreesOfFreedom(
+            problem.Blocks.Sum(block => block.Vector.Length) - Unobserved.Sum(pairs => pairs.Count)
+        );
     }
 
     public Problem Problem { get; }
@@ -49,23 +55,33 @@ internal sealed class Fit
     public bool IsSound => Converged && Confounded.Length == 0;
 
     /// <summary>The number of free parameters, as lavaan counts them.</summary>
-    public int Parameters => Solution.Parameters
-        - (Problem.Method.Source == Source.Fiml ? 0 : Solution.Structure.Table.Parameters.Count(row => row.Hidden && row.Free));
+    public int Parameters =>
+        Solution.Parameters
+        - (
+            Problem.Method.Source == Source.Fiml
+                ? 0
+                : Solution.Structure.Table.Parameters.Count(row => row.Hidden && row.Free)
+        );
 
     /// <summary>The expected information of complete data, or Δ′Δ for ordinal items, within the directions.</summary>
-    public Matrix CompleteInformation => curvature ??= Solution.Reduce(
-        Problem.Method.IsOrdinal || State.Groups.Any(group => group.Normal().Factor is null)
-            ? Unweighted()
-            : Problem.CompleteObjective.Curvature(State));
+    public Matrix CompleteInformation =>
+        curvature ??= Solution.Reduce(
+            Problem.Method.IsOrdinal || State.Groups.Any(group => group.Normal().Factor is null)
+                ? Unweighted()
+                : Problem.CompleteObjective.Curvature(State)
+        );
 
     /// <summary>The likelihood's information within the directions.</summary>
-    public Matrix Hessian => hessian ??= Solution.Reduce(
-        Problem.Method.Source == Source.Fiml && !Problem.Method.Expected && Problem.Shortfall is not null
-            ? Information.DifferencedHessian(State)
-            : Information.Hessian(State, Problem.Method.Expected));
+    public Matrix Hessian =>
+        hessian ??= Solution.Reduce(
+            Problem.Method.Source == Source.Fiml && !Problem.Method.Expected && Problem.Shortfall is not null
+                ? Information.DifferencedHessian(State)
+                : Information.Hessian(State, Problem.Method.Expected)
+        );
 
     /// <summary>The mean cross-product of the scores within the directions.</summary>
-    public Matrix FirstOrder => firstOrder ??= Information.FirstOrder(Solution, [.. Problem.Stage.Saturated.Select(em => em.Step)]);
+    public Matrix FirstOrder =>
+        firstOrder ??= Information.FirstOrder(Solution, [.. Problem.Stage.Saturated.Select(em => em.Step)]);
 
     /// <summary>The estimator's own statistic T, or NaN if there is none.</summary>
     public double Statistic
@@ -73,9 +89,13 @@ internal sealed class Fit
         get
         {
             double[] values = Solution.Optimum.Point.GroupValues;
-            double statistic = !Converged || Problem.Stage.Failure is not null ? double.NaN
+            double statistic =
+                !Converged || Problem.Stage.Failure is not null ? double.NaN
                 : Problem.Method.Source == Source.Fiml
-                    ? 2 * Problem.Stage.Saturated.Select((em, group) => em.Data.Count * (values[group] - em.Value)).Sum()
+                    ? 2
+                        * Problem
+                            .Stage.Saturated.Select((em, group) => em.Data.Count * (values[group] - em.Value))
+                            .Sum()
                 : Problem.Method.Discrepancy == Discrepancy.ML ? Corrections.Statistic(Solution, Problem.Blocks)
                 : 2 * Problem.Blocks.Select((block, group) => block.TestCount * values[group]).Sum();
             return Snapped(statistic);
@@ -101,7 +121,10 @@ internal sealed class Fit
         for (int group = 0; Problem.Method.Source == Source.Fiml && group < Problem.Blocks.Count; group++)
         {
             // Under FIML, independent variables have the mean and variance of their observed values.
-            (PathModel model, Data.ColumnProfile[] profiles) = (structure.Groups[group], Problem.Stage.Samples[group].Profiles);
+            (PathModel model, Data.ColumnProfile[] profiles) = (
+                structure.Groups[group],
+                Problem.Stage.Samples[group].Profiles
+            );
             foreach (Slot slot in model.Covariances.Where(slot => !covariates.Contains(slot.I)))
             {
                 theta[slot.Coordinate] = profiles[slot.I].Variance;
@@ -117,7 +140,8 @@ internal sealed class Fit
     }
 
     // A covariance that is never observed identifies nothing.
-    private Matrix Identifying() => Unobserved.All(pairs => pairs.Count == 0) ? CompleteInformation : Solution.Reduce(Unweighted());
+    private Matrix Identifying() =>
+        Unobserved.All(pairs => pairs.Count == 0) ? CompleteInformation : Solution.Reduce(Unweighted());
 
     private Matrix Unweighted()
     {

@@ -5,7 +5,9 @@ using NativeSem.Moments;
 
 namespace NativeSem.Analysis;
 
-/// <summary>The options of a fit as they were given. <see cref="Method"/> settles those that depend on the data.</summary>
+/// <summary>
+/// The options of a fit as they were given. <see cref="Method"/> settles those that depend on the data.
+/// </summary>
 internal sealed record FitOptions
 {
     public FitOptions(Options options)
@@ -30,25 +32,60 @@ internal sealed record FitOptions
         };
         (FixedX, Means) = (options.Flag("fixed.x"), options.Flag("meanstructure"));
         Missing = options.Choice(
-            "missing", "fiml", "ml", "direct", "ml.x", "fiml.x", "two.stage", "robust.two.stage", "listwise", "pairwise") switch
+            "missing",
+            "fiml",
+            "ml",
+            "direct",
+            "ml.x",
+            "fiml.x",
+            "two.stage",
+            "robust.two.stage",
+            "listwise",
+            "pairwise"
+        ) switch
         {
             "ml" or "direct" => "fiml",
             "fiml.x" => "ml.x",
             var other => other,
         };
         Estimator = options.Choice("estimator", [.. EstimatorChoice.All.Keys]);
-        Se = options.Choice("se", "standard", "robust", "robust.sem", "robust.sem.nt", "robust.huber.white", "two.stage",
-            "robust.two.stage", "bootstrap", "boot", "none");
-        Test = options.Choice("test", "standard", "satorra.bentler", "yuan.bentler.mplus", "scaled.shifted",
-            "mean.var.adjusted", "none");
+        Se = options.Choice(
+            "se",
+            "standard",
+            "robust",
+            "robust.sem",
+            "robust.sem.nt",
+            "robust.huber.white",
+            "two.stage",
+            "robust.two.stage",
+            "bootstrap",
+            "boot",
+            "none"
+        );
+        Test = options.Choice(
+            "test",
+            "standard",
+            "satorra.bentler",
+            "yuan.bentler.mplus",
+            "scaled.shifted",
+            "mean.var.adjusted",
+            "none"
+        );
         Information = options.Choice("information", "observed", "expected");
         H1Information = options.Choice("h1.information", "structured", "unstructured");
         (Aux, Composites) = (Distinct(options, "aux"), ReadComposites(options));
         Group = options.Text("group");
         GroupLabels = options.Raw("group.label") is JsonElement labels
-            ? [.. Options.Items(labels).Select(label => label.ValueKind == JsonValueKind.Number
-                ? Wording.Number(Options.AsNumber("group.label", label))
-                : Options.AsTexts("group.label", label).FirstOrDefault(""))]
+            ?
+            [
+                .. Options
+                    .Items(labels)
+                    .Select(label =>
+                        label.ValueKind == JsonValueKind.Number
+                            ? Wording.Number(Options.AsNumber("group.label", label))
+                            : Options.AsTexts("group.label", label).FirstOrDefault("")
+                    ),
+            ]
             : null;
         AllOrdered = options.Raw("ordered")?.ValueKind is JsonValueKind.True or JsonValueKind.False
             ? options.Flag("ordered")
@@ -57,14 +94,21 @@ internal sealed record FitOptions
         MissingCodes = options.Numbers("na.values") ?? [];
         (SampleRows, RescaleCovariance) = (options.Numbers("sample.nobs"), options.Flag("sample.cov.rescale"));
         Imputed = options.Flag("imputed") ?? false;
-        (Pool, PoolTest) = (options.Choice("pool", "estimates", "moments"), options.Choice("pool.test", "D4", "D3", "D2"));
+        (Pool, PoolTest) = (
+            options.Choice("pool", "estimates", "moments"),
+            options.Choice("pool.test", "D4", "D3", "D2")
+        );
         (Draws, Seed) = (options.Whole("bootstrap", 2, 10_000_000), options.Seed());
         MostIterations = options.Whole("iter.max", 0) ?? Optimizer.DefaultIterations;
         MostEmIterations = options.Whole("em.iter.max", 1) ?? SaturatedMoments.DefaultIterations;
         Budget = MemoryBudget.Read(options);
 
         // lavaan's switches of which we have one setting.
-        _ = (options.Choice("parameterization", "delta"), options.Choice("likelihood", "normal"), options.Choice("mimic", "lavaan"));
+        _ = (
+            options.Choice("parameterization", "delta"),
+            options.Choice("likelihood", "normal"),
+            options.Choice("mimic", "lavaan")
+        );
         if (options.Flag("conditional.x") == true)
         {
             throw new SemException("conditional.x = TRUE is not supported: covariates are analysed jointly.");
@@ -142,24 +186,39 @@ internal sealed record FitOptions
     public static Dictionary<string, (string Item, double Weight)[]> ReadComposites(Options options)
     {
         Dictionary<string, (string Item, double Weight)[]> composites = [];
-        if (options.Raw("composites") is not JsonElement given || (given.ValueKind == JsonValueKind.Array && given.GetArrayLength() == 0))
+        if (
+            options.Raw("composites") is not JsonElement given
+            || (given.ValueKind == JsonValueKind.Array && given.GetArrayLength() == 0)
+        )
         {
             return composites;
         }
 
         if (given.ValueKind != JsonValueKind.Object)
         {
-            throw Options.Invalid("composites", "a map from each composite's name to its items, or to their weights", given);
+            throw Options.Invalid(
+                "composites",
+                "a map from each composite's name to its items, or to their weights",
+                given
+            );
         }
 
         foreach (JsonProperty composite in given.EnumerateObject())
         {
             string option = $"composites: {composite.Name}";
-            (string Item, double Weight)[] parts = composite.Value.ValueKind == JsonValueKind.Object
-                ? [.. composite.Value.EnumerateObject().Select(item => (item.Name, Options.AsNumber(option, item.Value)))]
-                : [.. Options.AsTexts(option, composite.Value).Select(item => (item, 1.0))];
-            string? fault = parts.All(part => part.Weight == 0) ? "has no items with a weight other than 0"
-                : parts.Any(part => Math.Abs(part.Weight) is > 1e30 or (> 0 and < 1e-30)) ? "has a weight too extreme to compute with"
+            (string Item, double Weight)[] parts =
+                composite.Value.ValueKind == JsonValueKind.Object
+                    ?
+                    [
+                        .. composite
+                            .Value.EnumerateObject()
+                            .Select(item => (item.Name, Options.AsNumber(option, item.Value))),
+                    ]
+                    : [.. Options.AsTexts(option, composite.Value).Select(item => (item, 1.0))];
+            string? fault =
+                parts.All(part => part.Weight == 0) ? "has no items with a weight other than 0"
+                : parts.Any(part => Math.Abs(part.Weight) is > 1e30 or (> 0 and < 1e-30))
+                    ? "has a weight too extreme to compute with"
                 : parts.DistinctBy(part => part.Item).Count() < parts.Length ? "names an item twice"
                 : !composites.TryAdd(composite.Name, parts) ? "is defined twice"
                 : null;
@@ -171,9 +230,14 @@ internal sealed record FitOptions
 
         foreach ((string name, (string Item, double Weight)[] parts) in composites)
         {
-            if (parts.Select(part => part.Item).FirstOrDefault(item => item != name && composites.ContainsKey(item)) is string inner)
+            if (
+                parts.Select(part => part.Item).FirstOrDefault(item => item != name && composites.ContainsKey(item))
+                is string inner
+            )
             {
-                throw new SemException($"The composite '{name}' has the composite '{inner}' as an item. List its items instead.");
+                throw new SemException(
+                    $"The composite '{name}' has the composite '{inner}' as an item. List its items instead."
+                );
             }
         }
 

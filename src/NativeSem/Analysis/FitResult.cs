@@ -12,7 +12,12 @@ namespace NativeSem.Analysis;
 /// <param name="Estimates">The rows, then the defined parameters, with their errors.</param>
 /// <param name="Measures">The fit measures.</param>
 internal sealed record FitResult(
-    Problem Problem, ModelState State, ParameterEstimates Parameters, Estimate[] Estimates, Measures Measures)
+    Problem Problem,
+    ModelState State,
+    ParameterEstimates Parameters,
+    Estimate[] Estimates,
+    Measures Measures
+)
 {
     public bool Converged { get; init; }
 
@@ -39,14 +44,24 @@ internal sealed record FitResult(
     {
         Problem problem = fit.Problem;
         uncertainty ??= new Uncertainty(problem);
-        List<string> faults = Admissibility.Faults(fit.State), notes = [.. Remarks(fit)];
-        Draws? draws = problem.Method.Se == "bootstrap" && fit.IsSound
-            ? Analysis.Bootstrap.Run(fit, problem.Options.Draws ?? Draws.DefaultCount, problem.Options.Seed)
-            : null;
-        Matrix? covariance = uncertainty.Covariance(fit) is Matrix directions ? fit.Solution.RowCovariance(directions) : draws?.Covariance;
+        List<string> faults = Admissibility.Faults(fit.State),
+            notes = [.. Remarks(fit)];
+        Draws? draws =
+            problem.Method.Se == "bootstrap" && fit.IsSound
+                ? Analysis.Bootstrap.Run(fit, problem.Options.Draws ?? Draws.DefaultCount, problem.Options.Seed)
+                : null;
+        Matrix? covariance = uncertainty.Covariance(fit) is Matrix directions
+            ? fit.Solution.RowCovariance(directions)
+            : draws?.Covariance;
         var parameters = new ParameterEstimates(problem.Table, fit.State.RowValues(), covariance);
         var assessment = new Assessment(fit, uncertainty);
-        return new FitResult(problem, fit.State, parameters, draws?.Estimates(parameters) ?? parameters.All(), assessment.Measures)
+        return new FitResult(
+            problem,
+            fit.State,
+            parameters,
+            draws?.Estimates(parameters) ?? parameters.All(),
+            assessment.Measures
+        )
         {
             Converged = fit.Converged,
             Admissible = faults.Count == 0,
@@ -55,8 +70,12 @@ internal sealed record FitResult(
             Notes = [.. notes, .. assessment.Notes],
             Warnings =
             [
-                .. Troubles(fit), .. faults, .. problem.Stage.Warnings, .. draws?.Warnings ?? [],
-                .. uncertainty.Warnings.Distinct(), .. assessment.Warnings,
+                .. Troubles(fit),
+                .. faults,
+                .. problem.Stage.Warnings,
+                .. draws?.Warnings ?? [],
+                .. uncertainty.Warnings.Distinct(),
+                .. assessment.Warnings,
             ],
         };
     }
@@ -68,18 +87,25 @@ internal sealed record FitResult(
         ModelStructure structure = fit.Solution.Structure;
         if (!fit.Converged)
         {
-            double[] pulls = [.. optimum.Step.Direction.Select((step, j) => Math.Abs(step * optimum.Point.Gradient[j]))];
+            double[] pulls =
+            [
+                .. optimum.Step.Direction.Select((step, j) => Math.Abs(step * optimum.Point.Gradient[j])),
+            ];
             IEnumerable<int> moving = Enumerable.Range(0, pulls.Length).OrderByDescending(j => pulls[j]).Take(3);
             yield return $"The model did not converge: after {Wording.Count(optimum.Iterations, "iteration")}"
-                + $"{(optimum.Termination == Termination.Stalled ? " no step improved the fit, and" : "")} the Newton decrement was "
-                + $"{Wording.Number(optimum.Step.Decrement, "G2")}, not below {Wording.Number(Optimizer.Tolerance, "G2")}. Still moving: "
+                + $"{(optimum.Termination == Termination.Stalled ? " no step improved the fit, and" : "")} "
+                + "the Newton decrement was "
+                + $"{Wording.Number(optimum.Step.Decrement, "G2")}, not below "
+                + $"{Wording.Number(Optimizer.Tolerance, "G2")}. Still moving: "
                 + $"{Wording.List(moving.Select(structure.Describe))}. Do not report these estimates.";
         }
 
         if (fit.Confounded.Length > 0)
         {
-            yield return $"The model is not identified{(fit.Df < 0 ? $" (df = {fit.Df})" : " at these estimates")}: the data cannot tell "
-                + $"apart {Wording.List(fit.Confounded, most: 20)}. There are no standard errors or fit indices; fix or equate some of them.";
+            yield return $"The model is not identified{(fit.Df < 0 ? $" (df = {fit.Df})" : " at these estimates")}: "
+                + "the data cannot tell "
+                + $"apart {Wording.List(fit.Confounded, most: 20)}. There are no standard errors "
+                + "or fit indices; fix or equate some of them.";
         }
 
         if (fit.Problem.Stage.Failure is string failure)
@@ -98,13 +124,15 @@ internal sealed record FitResult(
         if (fit.Solution.Binding.Length > 0)
         {
             IEnumerable<string> binding = fit.Solution.Binding.Select(i => fit.Problem.Table.Constraints[i].Text);
-            yield return $"The estimates lie on the boundary {Wording.Names(binding)}. Standard errors treat it as an equality; "
+            yield return $"The estimates lie on the boundary {Wording.Names(binding)}. Standard "
+                + "errors treat it as an equality; "
                 + "the degrees of freedom do not, so the test is approximate.";
         }
 
         if (fit.Problem.Method.Source == Source.Fiml && fit.Problem.Options.Aux.Count > 0)
         {
-            yield return "The auxiliaries are saturated correlates. Their parameters are not shown, but count in the number of "
+            yield return "The auxiliaries are saturated correlates. Their parameters are not "
+                + "shown, but count in the number of "
                 + "parameters and in the log-likelihood.";
         }
     }

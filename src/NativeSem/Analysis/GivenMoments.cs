@@ -7,42 +7,63 @@ namespace NativeSem.Analysis;
 /// <summary>Reads sample.cov, sample.mean and sample.nobs.</summary>
 internal static class GivenMoments
 {
-    public static FirstStage Read(Specification specification, Method method, IReadOnlyList<Table> covariances, IReadOnlyList<Table> means)
+    public static FirstStage Read(
+        Specification specification,
+        Method method,
+        IReadOnlyList<Table> covariances,
+        IReadOnlyList<Table> means
+    )
     {
-        double[] rows = specification.Options.SampleRows ?? throw new SemException("sample.cov needs sample.nobs, the number of rows.");
+        double[] rows = specification.Options.SampleRows
+            ?? throw new SemException("sample.cov needs sample.nobs, the number of rows.");
         if (rows.Length != covariances.Count || (means.Count > 0 && means.Count != covariances.Count))
         {
-            throw new SemException($"There must be one sample.nobs, and one sample.mean if any, for each of the {covariances.Count} in sample.cov.");
+            throw new SemException(
+                "There must be one sample.nobs, and one sample.mean if any, for each of the "
+                    + $"{covariances.Count} in sample.cov."
+            );
         }
 
         if (rows.Any(count => !double.IsInteger(count) || count < 2) || rows.Sum() > int.MaxValue)
         {
-            throw new SemException($"sample.nobs must be whole numbers of at least 2, and at most {int.MaxValue} in all.");
+            throw new SemException(
+                $"sample.nobs must be whole numbers of at least 2, and at most {int.MaxValue} in all."
+            );
         }
 
-        return new FirstStage(
-            [.. covariances.Select((table, group) => Block(specification, method, (int)rows[group], table, means.ElementAtOrDefault(group)))]);
+        return new FirstStage([
+            .. covariances.Select(
+                (table, group) => Block(specification, method, (int)rows[group], table, means.ElementAtOrDefault(group))
+            ),
+        ]);
     }
 
     private static MomentBlock Block(Specification specification, Method method, int rows, Table table, Table? means)
     {
         IReadOnlyList<string> names = specification.Model.Observed;
         Matrix raw = Covariance(table, names);
-        double[] centre = means is null ? new double[names.Count] : [.. Numbers(means, names).Select(column => column[0])];
+        double[] centre = means is null
+            ? new double[names.Count]
+            : [.. Numbers(means, names).Select(column => column[0])];
         if (means?.Rows > 1 || !centre.All(double.IsFinite))
         {
             throw new SemException("sample.mean must hold one finite number for each variable.");
         }
 
         // As in lavaan, ML takes the matrix as unbiased and rescales it, while least squares takes it as it is.
-        bool likelihood = method.Discrepancy == Discrepancy.ML, rescale = specification.Options.RescaleCovariance ?? likelihood;
+        bool likelihood = method.Discrepancy == Discrepancy.ML,
+            rescale = specification.Options.RescaleCovariance ?? likelihood;
         var units = new Units(centre, [.. raw.Diagonal().Select(Math.Sqrt)]);
-        Matrix standard = units.StandardCovariance(raw).Scale(Math.Pow((rows - 1.0) / rows, (rescale ? 1 : 0) + (likelihood ? 0 : 1)));
+        Matrix standard = units
+            .StandardCovariance(raw)
+            .Scale(Math.Pow((rows - 1.0) / rows, (rescale ? 1 : 0) + (likelihood ? 0 : 1)));
         var moments = new NormalMoments(new double[names.Count], standard);
         return SaturatedMoments.IsRegular(moments)
             ? FirstStageBuilder.CompleteBlock(method, rows, units, moments)
-            : throw new SemException("sample.cov is not positive definite in "
-                + $"{Wording.Names(Elimination.Dependencies(standard, 1e-8)[0].Select(j => names[j]))}.");
+            : throw new SemException(
+                "sample.cov is not positive definite in "
+                    + $"{Wording.Names(Elimination.Dependencies(standard, 1e-8)[0].Select(j => names[j]))}."
+            );
     }
 
     private static Column[] Numbers(Table table, IReadOnlyList<string> names) =>
@@ -51,10 +72,15 @@ internal static class GivenMoments
     // The rows are in the order of the columns, after any column of row names.
     private static Matrix Covariance(Table table, IReadOnlyList<string> names)
     {
-        List<string> order = [.. table.Columns.Skip(table.Shape == TableShape.Matrix ? 1 : 0).Select(column => column.Name)];
+        List<string> order =
+        [
+            .. table.Columns.Skip(table.Shape == TableShape.Matrix ? 1 : 0).Select(column => column.Name),
+        ];
         if (order.Count != table.Rows)
         {
-            throw new SemException($"sample.cov must be square, but it has {table.Rows} rows and {order.Count} columns.");
+            throw new SemException(
+                $"sample.cov must be square, but it has {table.Rows} rows and {order.Count} columns."
+            );
         }
 
         Column[] columns = Numbers(table, names);
@@ -64,14 +90,19 @@ internal static class GivenMoments
         {
             if (raw[i, i] is not (> 1e-120 and < 1e120))
             {
-                throw new SemException($"sample.cov gives '{names[i]}' the variance {Wording.Number(raw[i, i])}; it must be positive and finite.");
+                throw new SemException(
+                    $"sample.cov gives '{names[i]}' the variance {Wording.Number(raw[i, i])}; "
+                        + "it must be positive and finite."
+                );
             }
 
             for (int j = 0; j < i; j++)
             {
                 if (!(Math.Abs(raw[i, j] - raw[j, i]) <= 1e-8 * Math.Sqrt(raw[i, i] * raw[j, j])))
                 {
-                    throw new SemException($"sample.cov must be finite and symmetric, but it is not for '{names[j]}' and '{names[i]}'.");
+                    throw new SemException(
+                        $"sample.cov must be finite and symmetric, but it is not for '{names[j]}' and '{names[i]}'."
+                    );
                 }
             }
         }

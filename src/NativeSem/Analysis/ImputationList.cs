@@ -9,7 +9,9 @@ internal static class ImputationList
     {
         if (tables.Count < 2)
         {
-            throw new SemException("Pooling needs at least 2 imputations. To fit one data set, give it by itself, not in a list.");
+            throw new SemException(
+                "Pooling needs at least 2 imputations. To fit one data set, give it by itself, not in a list."
+            );
         }
 
         var sets = new Dataset[tables.Count];
@@ -20,12 +22,24 @@ internal static class ImputationList
             {
                 if (table.Rows != tables[0].Rows)
                 {
-                    throw new SemException($"It has {table.Rows} rows, but imputation 1 has {tables[0].Rows}. All must have one shape.");
+                    throw new SemException(
+                        $"It has {table.Rows} rows, but imputation 1 has {tables[0].Rows}. All must have one shape."
+                    );
                 }
 
-                foreach (Column column in NumericColumns.Find(table, specification.Columns([.. table.Columns.Select(c => c.Name).Union(specification.Options.Ordered)])))
+                foreach (
+                    Column column in NumericColumns.Find(
+                        table,
+                        specification.Columns([
+                            .. table.Columns.Select(c => c.Name).Union(specification.Options.Ordered),
+                        ])
+                    )
+                )
                 {
-                    Check(NumericColumns.WithoutCodes(column, specification.Options.MissingCodes), tables[0][column.Name]);
+                    Check(
+                        NumericColumns.WithoutCodes(column, specification.Options.MissingCodes),
+                        tables[0][column.Name]
+                    );
                 }
 
                 sets[i] = specification.Read(table, work);
@@ -37,7 +51,10 @@ internal static class ImputationList
 
             if (specification.Options.Group is not null)
             {
-                specification = specification with { Options = specification.Options with { GroupLabels = sets[0].Labels } };
+                specification = specification with
+                {
+                    Options = specification.Options with { GroupLabels = sets[0].Labels },
+                };
             }
 
             if (sets[i].DroppedRows != sets[0].DroppedRows)
@@ -53,16 +70,26 @@ internal static class ImputationList
     {
         if (column.Values.Span.IndexOf(double.NaN) is int row and >= 0)
         {
-            throw new SemException($"It still holds missing values: the column '{column.Name}' has one in row {row + 1}.");
+            throw new SemException(
+                $"It still holds missing values: the column '{column.Name}' has one in row {row + 1}."
+            );
         }
 
-        if (column.IsCoded != first.IsCoded || (column.Kind == ColumnKind.Ordered) != (first.Kind == ColumnKind.Ordered))
+        if (
+            column.IsCoded != first.IsCoded
+            || (column.Kind == ColumnKind.Ordered) != (first.Kind == ColumnKind.Ordered)
+        )
         {
             throw new SemException($"Its column '{column.Name}' is of another type than in imputation 1.");
         }
 
         // Ordinal items and groups are matched by label, but a factor that is taken as a number is taken by its codes.
-        if (column.Kind == ColumnKind.Factor && column.Levels.Count <= 2 && first.Levels.Count <= 2 && !column.Levels.SequenceEqual(first.Levels))
+        if (
+            column.Kind == ColumnKind.Factor
+            && column.Levels.Count <= 2
+            && first.Levels.Count <= 2
+            && !column.Levels.SequenceEqual(first.Levels)
+        )
         {
             throw new SemException($"Its factor '{column.Name}' has other levels than in imputation 1.");
         }

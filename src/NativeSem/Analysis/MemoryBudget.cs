@@ -1,9 +1,12 @@
 namespace NativeSem.Analysis;
 
-/// <summary>The memory that a step with p* × p* matrices may take: the option memory.mb, or half of what there is.</summary>
+/// <summary>
+/// The memory that a step with p* × p* matrices may take: the option memory.mb, or half of what there is.
+/// </summary>
 internal readonly record struct MemoryBudget(double? Megabytes)
 {
-    public static MemoryBudget Read(Options options) => options.Number("memory.mb") is not double megabytes ? default
+    public static MemoryBudget Read(Options options) =>
+        options.Number("memory.mb") is not double megabytes ? default
         : megabytes > 0 ? new MemoryBudget(megabytes)
         : throw new SemException("The option 'memory.mb' must be positive.");
 
@@ -14,11 +17,12 @@ internal readonly record struct MemoryBudget(double? Megabytes)
         double needed = matrices * size * size * sizeof(double) / 1e6;
         double allowed = Megabytes ?? (needed < Trifle ? Trifle : Available() / 2e6);
         return (long)size * size > Array.MaxLength - (32L * size)
-            ? $"the {size} moments are more than one matrix can hold"
+                ? $"the {size} moments are more than one matrix can hold"
             : needed > allowed
-                ? $"the {size} moments need about {Wording.Number(needed, needed < 100 ? "G3" : "F0")} MB of memory, over the "
+                ? $"the {size} moments need about {Wording.Number(needed, needed < 100 ? "G3" : "F0")} "
+                    + "MB of memory, over the "
                     + $"budget of {Wording.Number(allowed, allowed < 100 ? "G3" : "F0")} MB (the option memory.mb)"
-                : null;
+            : null;
     }
 
     private static double Available() => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;

@@ -27,20 +27,31 @@ internal sealed class OrdinalCoding
             {
                 Merge(j, present);
                 string empty = Wording.Names(seen[j].Labels.Where((_, k) => !present[lacking][k]));
-                warnings.Add(Scales[j].Count > 1
-                    ? $"The item '{seen[j].Name}' has no rows in the category {empty}{places[lacking]}. So that one set of categories "
-                        + $"serves throughout, neighbours were merged everywhere: they are now {Wording.Names(Scales[j].Labels)}."
-                    : throw new SemException(
-                        $"The item '{seen[j].Name}' has no rows in the category {empty}{places[lacking]}, and no two categories "
-                        + "are left that every sample has. Leave the item out."));
+                warnings.Add(
+                    Scales[j].Count > 1
+                        ? $"The item '{seen[j].Name}' has no rows in the category "
+                            + $"{empty}{places[lacking]}. So that one set of categories "
+                            + "serves throughout, neighbours were merged everywhere: they are "
+                            + $"now {Wording.Names(Scales[j].Labels)}."
+                        : throw new SemException(
+                            $"The item '{seen[j].Name}' has no rows in the category "
+                                + $"{empty}{places[lacking]}, and no two categories "
+                                + "are left that every sample has. Leave the item out."
+                        )
+                );
             }
         }
     }
 
     public OrdinalScale[] Scales { get; }
 
-    public Sample Apply(Sample sample) => merged.All(map => map is null) ? sample
-        : new Sample([.. sample.Columns.Select((column, j) => merged[j] is int[] map ? Recoded(sample, j, map) : column)], sample.Rows);
+    public Sample Apply(Sample sample) =>
+        merged.All(map => map is null)
+            ? sample
+            : new Sample(
+                [.. sample.Columns.Select((column, j) => merged[j] is int[] map ? Recoded(sample, j, map) : column)],
+                sample.Rows
+            );
 
     private static Column Used(Sample sample, int variable)
     {
@@ -76,7 +87,13 @@ internal sealed class OrdinalCoding
         }
 
         merged[item] = map = Array.ConvertAll(map, category => Math.Min(category, whole - 1));
-        string[] labels = [.. seen[item].Labels.Index().GroupBy(label => map[label.Index], label => label.Item).Select(same => string.Join('+', same))];
+        string[] labels =
+        [
+            .. seen[item]
+                .Labels.Index()
+                .GroupBy(label => map[label.Index], label => label.Item)
+                .Select(same => string.Join('+', same)),
+        ];
         Scales[item] = new OrdinalScale(seen[item].Name, [.. labels.Select((_, k) => (double)k)], labels);
     }
 

@@ -54,29 +54,47 @@ internal sealed class Problem
         [.. Table.Parameters.Where(row => row.Exogenous).Select(row => Structure.Nodes[row.Lhs]).Distinct()];
 
     /// <summary>Whether the model restricts or reports the means of continuous variables.</summary>
-    public bool HasMeans => !Method.IsOrdinal && Table.Parameters.Any(row => row is { Op: Operator.Intercept, Hidden: false });
+    public bool HasMeans =>
+        !Method.IsOrdinal && Table.Parameters.Any(row => row is { Op: Operator.Intercept, Hidden: false });
 
     /// <summary>The saturated moments, as if they came from complete data.</summary>
     public IReadOnlyList<IEvidence> CompleteEvidence => [.. Blocks.Select(block => block.Normal)];
 
     public LikelihoodObjective CompleteObjective => new(CompleteEvidence, Shares);
 
-    /// <summary>What the objective is divided by. ULS weighs raw moments alike, so its sum of squares has their units.</summary>
-    public double ObjectiveScale => Method.Discrepancy == Discrepancy.ULS
-        ? Math.Exp(4 * Blocks.SelectMany(block => block.Units.Scale).Average(Math.Log))
-        : 1;
+    /// <summary>
+    /// What the objective is divided by. ULS weighs raw moments alike, so its sum of squares has their units.
+    /// </summary>
+    public double ObjectiveScale =>
+        Method.Discrepancy == Discrepancy.ULS
+            ? Math.Exp(4 * Blocks.SelectMany(block => block.Units.Scale).Average(Math.Log))
+            : 1;
 
-    public Solver Solver => Method.Discrepancy == Discrepancy.ML
-        ? new Solver(Blocks, new LikelihoodObjective(Evidence, Shares),
-            Method.Source == Source.Fiml && Stage.Saturated.Any(em => !em.Data.Missingness.IsComplete) ? CompleteObjective : null,
-            Options.MostIterations, Work)
-        : new Solver(Blocks, new LeastSquaresObjective(Blocks, weights.Value, ObjectiveScale, Work),
-            Method.IsOrdinal || Method.Discrepancy == Discrepancy.GLS ? null : CompleteObjective, Options.MostIterations, Work);
+    public Solver Solver =>
+        Method.Discrepancy == Discrepancy.ML
+            ? new Solver(
+                Blocks,
+                new LikelihoodObjective(Evidence, Shares),
+                Method.Source == Source.Fiml && Stage.Saturated.Any(em => !em.Data.Missingness.IsComplete)
+                    ? CompleteObjective
+                    : null,
+                Options.MostIterations,
+                Work
+            )
+            : new Solver(
+                Blocks,
+                new LeastSquaresObjective(Blocks, weights.Value, ObjectiveScale, Work),
+                Method.IsOrdinal || Method.Discrepancy == Discrepancy.GLS ? null : CompleteObjective,
+                Options.MostIterations,
+                Work
+            );
 
     /// <summary>Why matrices the size of the saturated information cannot be held, or null.</summary>
-    public string? Shortfall => Options.Budget.Shortfall(
-        Stage.Saturated.Count > 0 ? MomentLayout.Count(Stage.Saturated[0].Data.Variables) : Blocks[0].Vector.Length,
-        SaturatedInformation.Matrices + (3 * (Blocks.Count - 1)));
+    public string? Shortfall =>
+        Options.Budget.Shortfall(
+            Stage.Saturated.Count > 0 ? MomentLayout.Count(Stage.Saturated[0].Data.Variables) : Blocks[0].Vector.Length,
+            SaturatedInformation.Matrices + (3 * (Blocks.Count - 1))
+        );
 
     /// <summary>The estimator's weight H.</summary>
     public IWeight WeightAt(ModelState state, int group) =>
@@ -92,7 +110,8 @@ internal sealed class Problem
         {
             foreach (string name in Variables)
             {
-                bool exogenous = fixedCovariates.Contains(name), free = !exogenous && !Method.IsOrdinal;
+                bool exogenous = fixedCovariates.Contains(name),
+                    free = !exogenous && !Method.IsOrdinal;
                 rows.Add(new(name, Operator.Covariance, name, group) { Free = free, Exogenous = exogenous });
                 if (!Method.IsOrdinal)
                 {
@@ -100,30 +119,57 @@ internal sealed class Problem
                 }
             }
 
-            rows.AddRange(covariates.SelectMany((first, i) => covariates.Skip(i + 1).Select(second =>
-                new Parameter(first, Operator.Covariance, second, group)
-                {
-                    Free = !fixedCovariates.Contains(first),
-                    Exogenous = fixedCovariates.Contains(first),
-                })));
+            rows.AddRange(
+                covariates.SelectMany(
+                    (first, i) =>
+                        covariates
+                            .Skip(i + 1)
+                            .Select(second => new Parameter(first, Operator.Covariance, second, group)
+                            {
+                                Free = !fixedCovariates.Contains(first),
+                                Exogenous = fixedCovariates.Contains(first),
+                            })
+                )
+            );
         }
 
-        rows.AddRange(Table.Parameters.Where(row => row.Op == Operator.Threshold)
-            .Select(row => new Parameter(row.Lhs, row.Op, row.Rhs, row.Group) { Free = true }));
-        rows.AddRange(Specification.SaturatedCorrelates(Variables, [.. Table.Observed.Skip(Variables.Count)], Blocks.Count));
-        return new ModelStructure(ParameterTable.Of(rows, Table.Observed, covariates, Blocks.Count), [.. Blocks.Select(block => block.Units)]);
+        rows.AddRange(
+            Table
+                .Parameters.Where(row => row.Op == Operator.Threshold)
+                .Select(row => new Parameter(row.Lhs, row.Op, row.Rhs, row.Group) { Free = true })
+        );
+        rows.AddRange(
+            Specification.SaturatedCorrelates(Variables, [.. Table.Observed.Skip(Variables.Count)], Blocks.Count)
+        );
+        return new ModelStructure(
+            ParameterTable.Of(rows, Table.Observed, covariates, Blocks.Count),
+            [.. Blocks.Select(block => block.Units)]
+        );
     }
 
-    private IWeight Weight(MomentBlock block) => Method.Discrepancy switch
-    {
-        Discrepancy.ML or Discrepancy.GLS => NormalWeight.Information(block.Normal),
-        Discrepancy.ULS => new DiagonalWeight(Method.IsOrdinal
-            ? Vectors.Filled(block.Vector.Length, 1)
-            : [.. MomentLayout.Scales(block.Units.Scale).Select(scale => scale * scale)]),
-        Discrepancy.DWLS => new DiagonalWeight([.. block.Covariance.Value.Diagonal().Select(variance => 1 / variance)]),
-        _ when Shortfall is string shortfall => throw new SemException($"{Method.Estimator} needs a full weight matrix, but {shortfall}."),
-        _ => new FullWeight(Cholesky.Try(block.Covariance.Value, 1e-11, Work)?.InverseInPlace(Work) ?? throw new SemException(
-            $"{Method.Estimator} cannot weigh these data: the covariance of their {block.Vector.Length} moments is singular with "
-            + $"{block.Rows} rows. It needs many more rows than moments{(Method.IsOrdinal ? "; use WLSMV" : ", and no binary variable")}.")),
-    };
+    private IWeight Weight(MomentBlock block) =>
+        Method.Discrepancy switch
+        {
+            Discrepancy.ML or Discrepancy.GLS => NormalWeight.Information(block.Normal),
+            Discrepancy.ULS => new DiagonalWeight(
+                Method.IsOrdinal
+                    ? Vectors.Filled(block.Vector.Length, 1)
+                    : [.. MomentLayout.Scales(block.Units.Scale).Select(scale => scale * scale)]
+            ),
+            Discrepancy.DWLS => new DiagonalWeight([
+                .. block.Covariance.Value.Diagonal().Select(variance => 1 / variance),
+            ]),
+            _ when Shortfall is string shortfall => throw new SemException(
+                $"{Method.Estimator} needs a full weight matrix, but {shortfall}."
+            ),
+            _ => new FullWeight(
+                Cholesky.Try(block.Covariance.Value, 1e-11, Work)?.InverseInPlace(Work)
+                    ?? throw new SemException(
+                        $"{Method.Estimator} cannot weigh these data: the covariance of their "
+                            + $"{block.Vector.Length} moments is singular with "
+                            + $"{block.Rows} rows. It needs many more rows than "
+                            + $"moments{(Method.IsOrdinal ? "; use WLSMV" : ", and no binary variable")}."
+                    )
+            ),
+        };
 }

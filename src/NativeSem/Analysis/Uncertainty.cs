@@ -17,7 +17,9 @@ internal sealed class Uncertainty
     {
         this.problem = problem;
         var covariances = new Matrix?[problem.Blocks.Count];
-        Stage = StageWith(group => covariances[group] ??= GivenCovariates(problem.Blocks[group], problem.Blocks[group].Covariance.Value));
+        Stage = StageWith(group =>
+            covariances[group] ??= GivenCovariates(problem.Blocks[group], problem.Blocks[group].Covariance.Value)
+        );
     }
 
     /// <summary>The estimator's weight with the Γ that its errors use.</summary>
@@ -27,22 +29,28 @@ internal sealed class Uncertainty
 
     private Method Method => problem.Method;
 
-    public SecondStage StageWith(Func<int, Matrix> covariance) => new(problem.Shares, covariance, problem.WeightAt, problem.Work);
+    public SecondStage StageWith(Func<int, Matrix> covariance) =>
+        new(problem.Shares, covariance, problem.WeightAt, problem.Work);
 
     /// <summary>The covariance of the free directions, or null if it was not asked for or cannot be had.</summary>
     public Matrix? Covariance(Fit fit, string? se = null)
     {
         se ??= Method.Se;
         bool byHessian = Method.IsLikelihood && se is "standard" or "robust.huber.white";
-        if (!fit.IsSound || se is "none" or "bootstrap"
-            || ((!byHessian || (Method.Expected && Method.Source == Source.Fiml)) && !Affordable("Standard errors")))
+        if (
+            !fit.IsSound
+            || se is "none" or "bootstrap"
+            || ((!byHessian || (Method.Expected && Method.Source == Source.Fiml)) && !Affordable("Standard errors"))
+        )
         {
             return null;
         }
 
         int free = fit.Solution.FreeDirections;
-        Matrix? covariance = !byHessian && se != "standard" ? Sandwich(fit).Covariance.Copy()
-            : Inverse(fit, byHessian ? fit.Hessian : Stage.Information(fit.Solution));
+        Matrix? covariance =
+            !byHessian && se != "standard"
+                ? Sandwich(fit).Covariance.Copy()
+                : Inverse(fit, byHessian ? fit.Hessian : Stage.Information(fit.Solution));
         if (covariance is not null && se == "robust.huber.white")
         {
             covariance = Product.Sandwich(covariance, fit.FirstOrder.Corner(free));
@@ -76,17 +84,20 @@ internal sealed class Uncertainty
     }
 
     /// <summary>The same for the saturated model, less the share of fixed covariates.</summary>
-    public double SaturatedTrace() => saturatedTrace ??= Informations(Method.Expected, out _)?.Sum(saturated =>
-    {
-        double trace = saturated.Inverse.Inner(saturated.FirstOrder);
-        if (CovariateMap(Matrix.Identity(problem.Table.Observed.Count)) is not Matrix selection)
-        {
-            return trace;
-        }
+    public double SaturatedTrace() =>
+        saturatedTrace ??= Informations(Method.Expected, out _)
+            ?.Sum(saturated =>
+            {
+                double trace = saturated.Inverse.Inner(saturated.FirstOrder);
+                if (CovariateMap(Matrix.Identity(problem.Table.Observed.Count)) is not Matrix selection)
+                {
+                    return trace;
+                }
 
-        (Matrix normal, Func<Matrix> robust) = saturated.Covariance(selection);
-        return trace - (Elimination.SymmetricInverse(normal)?.Inner(robust()) ?? double.NaN);
-    }) ?? double.NaN;
+                (Matrix normal, Func<Matrix> robust) = saturated.Covariance(selection);
+                return trace - (Elimination.SymmetricInverse(normal)?.Inner(robust()) ?? double.NaN);
+            })
+            ?? double.NaN;
 
     /// <summary>Each group's saturated information, or null with the reason.</summary>
     public SaturatedInformation[]? Informations(bool expected, out string reason)
@@ -97,7 +108,15 @@ internal sealed class Uncertainty
             List<SaturatedInformation> groups = [];
             for (int group = 0; group < problem.Blocks.Count && found.Reason.Length == 0; group++)
             {
-                if (SaturatedInformation.Try(problem.Stage.Saturated[group], expected, problem.Work, out found.Reason) is { } one)
+                if (
+                    SaturatedInformation.Try(
+                        problem.Stage.Saturated[group],
+                        expected,
+                        problem.Work,
+                        out found.Reason
+                    ) is
+                    { } one
+                )
                 {
                     groups.Add(one);
                 }
@@ -132,7 +151,10 @@ internal sealed class Uncertainty
         }
 
         Matrix slopes = Product.Of(CovariateMap(block.Normal.Covariance)!.T, block.Normal.Map(selection).Precision);
-        Matrix map = NormalWeight.CrossCovariance(new NormalMoments(new double[p], Matrix.Identity(p)), Product.Of(slopes, selection));
+        Matrix map = NormalWeight.CrossCovariance(
+            new NormalMoments(new double[p], Matrix.Identity(p)),
+            Product.Of(slopes, selection)
+        );
         for (int a = 0; a < p; a++)
         {
             map.Block(0, MomentLayout.Index(p, a, a), map.Rows, 1).Scale(0.5);
@@ -143,7 +165,9 @@ internal sealed class Uncertainty
 
     private SandwichResult Sandwich(Fit fit, bool squared = false)
     {
-        squared |= Method.Scaling > Scaling.Mean || (Method.Source == Source.TwoStage && fit.Solution.Structure == problem.Structure);
+        squared |=
+            Method.Scaling > Scaling.Mean
+            || (Method.Source == Source.TwoStage && fit.Solution.Structure == problem.Structure);
         return sandwiches.TryGetValue((fit, squared), out SandwichResult? result)
             ? result
             : sandwiches[(fit, squared)] = Stage.Analyze(fit.Solution, withCovariates: false, squared);
@@ -156,13 +180,17 @@ internal sealed class Uncertainty
             return factor.InverseInPlace();
         }
 
-        Warnings.Add("There are no standard errors: the information matrix is not positive definite in "
-            + $"{Wording.List(fit.Solution.Confounded(information, 1e-11))}. The model may not be identified by these data.");
+        Warnings.Add(
+            "There are no standard errors: the information matrix is not positive definite in "
+                + $"{Wording.List(fit.Solution.Confounded(information, 1e-11))}. The model may "
+                + "not be identified by these data."
+        );
         return null;
     }
 
     // The rows of a matrix that belong to fixed covariates, or null if there are none.
-    private Matrix? CovariateMap(Matrix rows) => problem.FixedCovariates is { Length: > 0 } covariates
-        ? Matrix.Of(covariates.Length, rows.Columns, (i, j) => rows[covariates[i], j])
-        : null;
+    private Matrix? CovariateMap(Matrix rows) =>
+        problem.FixedCovariates is { Length: > 0 } covariates
+            ? Matrix.Of(covariates.Length, rows.Columns, (i, j) => rows[covariates[i], j])
+            : null;
 }

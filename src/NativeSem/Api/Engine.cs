@@ -26,7 +26,8 @@ public static class Engine
             if (column.Length != table.Rows)
             {
                 throw new SemException(
-                    $"The column '{column.Name}' has {column.Length} rows, but its table has {table.Rows}.");
+                    $"The column '{column.Name}' has {column.Length} rows, but its table has {table.Rows}."
+                );
             }
 
             foreach (double code in column.IsCoded ? column.Values.Span : [])
@@ -35,7 +36,8 @@ public static class Engine
                 {
                     throw new SemException(
                         $"The column '{column.Name}' holds the code {Wording.Number(code)}, but codes run from 1 to "
-                        + $"its number of levels, {column.Levels.Count}.");
+                            + $"its number of levels, {column.Levels.Count}."
+                    );
                 }
             }
         }

@@ -5,7 +5,9 @@ using NativeSem.Reports;
 
 namespace NativeSem;
 
-/// <summary>The operations that fit a model and follow it up. Each reads its options, refuses the rest, and delegates.</summary>
+/// <summary>
+/// The operations that fit a model and follow it up. Each reads its options, refuses the rest, and delegates.
+/// </summary>
 internal static class FitOperations
 {
     public static TableSet Columns(Request request)
@@ -22,14 +24,23 @@ internal static class FitOperations
 
     public static TableSet Summary(Request request)
     {
-        var choices = new SummaryChoices(Flag(request, "standardized"), Flag(request, "fmi"), Flag(request, "ci"), Flag(request, "rsquare"),
-            request.Options.Flag("fit.measures") ?? true);
+        var choices = new SummaryChoices(
+            Flag(request, "standardized"),
+            Flag(request, "fmi"),
+            Flag(request, "ci"),
+            Flag(request, "rsquare"),
+            request.Options.Flag("fit.measures") ?? true
+        );
         return [Table.OfTexts("summary", new Summary(Stored(request), choices).Lines)];
     }
 
     public static TableSet Estimates(Request request)
     {
-        (bool standardized, bool fmi, double level) = (Flag(request, "standardized"), Flag(request, "fmi"), Level(request));
+        (bool standardized, bool fmi, double level) = (
+            Flag(request, "standardized"),
+            Flag(request, "fmi"),
+            Level(request)
+        );
         return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
     }
 
@@ -39,22 +50,25 @@ internal static class FitOperations
         fit.RequireConvergence("corrected indices");
         CorrectedIndices.Require(fit.Preparation);
         FitIndices[] versions = CorrectedIndices.Of(fit.Fit).All();
-        Column Numbers(string name, Func<FitIndices, double> cell) => Column.OfNumbers(name, versions.Select(cell).ToArray());
+        Column Numbers(string name, Func<FitIndices, double> cell) =>
+            Column.OfNumbers(name, versions.Select(cell).ToArray());
         return
         [
-            new Table("corrections",
-            [
-                Column.OfTexts("version", versions.Select((_, i) => $"V{i}")),
-                Numbers("k", version => version.Model.Expected),
-                Numbers("k.baseline", version => version.Baseline.Expected),
-                Numbers("rmsea", version => version.Rmsea),
-                Numbers("rmsea.ci.lower", version => version.RmseaLimit(0.95)),
-                Numbers("rmsea.ci.upper", version => version.RmseaLimit(0.05)),
-                Numbers("cfi", version => version.Cfi),
-                Numbers("tli", version => version.Tli),
-                Numbers("chisq", version => version.Model.Statistic),
-                Numbers("baseline.chisq", version => version.Baseline.Statistic),
-            ]),
+            new Table(
+                "corrections",
+                [
+                    Column.OfTexts("version", versions.Select((_, i) => $"V{i}")),
+                    Numbers("k", version => version.Model.Expected),
+                    Numbers("k.baseline", version => version.Baseline.Expected),
+                    Numbers("rmsea", version => version.Rmsea),
+                    Numbers("rmsea.ci.lower", version => version.RmseaLimit(0.95)),
+                    Numbers("rmsea.ci.upper", version => version.RmseaLimit(0.05)),
+                    Numbers("cfi", version => version.Cfi),
+                    Numbers("tli", version => version.Tli),
+                    Numbers("chisq", version => version.Model.Statistic),
+                    Numbers("baseline.chisq", version => version.Baseline.Statistic),
+                ]
+            ),
         ];
     }
 
@@ -80,7 +94,11 @@ internal static class FitOperations
 
     public static TableSet ModificationIndices(Request request)
     {
-        (bool sort, double? least, int? most) = (Flag(request, "sort"), request.Options.Number("minimum.value"), request.Options.Whole("maximum.number"));
+        (bool sort, double? least, int? most) = (
+            Flag(request, "sort"),
+            request.Options.Number("minimum.value"),
+            request.Options.Whole("maximum.number")
+        );
         return FollowUps.ModificationIndices.Run(Stored(request), sort, least ?? 0, most);
     }
 
@@ -92,13 +110,19 @@ internal static class FitOperations
 
     public static TableSet Wald(Request request)
     {
-        (string[]? constraints, string? method) = (request.Options.Texts("constraints"), request.Options.Choice("method", "D1", "D2"));
+        (string[]? constraints, string? method) = (
+            request.Options.Texts("constraints"),
+            request.Options.Choice("method", "D1", "D2")
+        );
         return WaldTest.Run(Stored(request), string.Join('\n', constraints ?? []), method);
     }
 
     public static TableSet Compare(Request request)
     {
-        (string[]? names, string? method) = (request.Options.Texts("names"), request.Options.Choice("method", Comparison.Methods));
+        (string[]? names, string? method) = (
+            request.Options.Texts("names"),
+            request.Options.Choice("method", Comparison.Methods)
+        );
         List<StoredFit> fits = [Stored(request)];
         while (request.Tables.Find($"fit{fits.Count + 1}/fit") is not null)
         {
@@ -106,14 +130,20 @@ internal static class FitOperations
         }
 
         return fits.Count < 2 ? throw new SemException("A comparison needs at least two fits.")
-            : names is not null && names.Length != fits.Count ? throw new SemException($"There are {fits.Count} fits, but {Wording.Count(names.Length, "name")}.")
+            : names is not null && names.Length != fits.Count
+                ? throw new SemException($"There are {fits.Count} fits, but {Wording.Count(names.Length, "name")}.")
             : new Comparison(fits, names ?? [.. fits.Select((_, i) => $"model {i + 1}")], method).Run();
     }
 
     public static TableSet Intervals(Request request)
     {
-        bool bootstrap = request.Options.Choice("method", "monte.carlo", "bootstrap") == "bootstrap", standardized = Flag(request, "standardized");
-        (int? draws, long seed, double level) = (request.Options.Whole("draws", 2, 10_000_000), request.Options.Seed(), Level(request));
+        bool bootstrap = request.Options.Choice("method", "monte.carlo", "bootstrap") == "bootstrap",
+            standardized = Flag(request, "standardized");
+        (int? draws, long seed, double level) = (
+            request.Options.Whole("draws", 2, 10_000_000),
+            request.Options.Seed(),
+            Level(request)
+        );
         return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized, request.Work);
     }
 

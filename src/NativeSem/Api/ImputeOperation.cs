@@ -13,21 +13,31 @@ internal static class ImputeOperation
         return
         [
             .. result.Tables,
-            Table.OfValues("methods", result.Plan.Imputed.ToDictionary(
-                variable => variable.Name, variable => ImputationSettings.NameOf(variable.Method))),
+            Table.OfValues(
+                "methods",
+                result.Plan.Imputed.ToDictionary(
+                    variable => variable.Name,
+                    variable => ImputationSettings.NameOf(variable.Method)
+                )
+            ),
             Trace(result),
-            new Table("rhat",
-            [
-                Column.OfTexts("variable", result.Traces.Select(trace => trace.Variable)),
-                Column.OfNumbers("mean", result.Rhats.Select(rhat => rhat.Mean.Value).ToArray()),
-                Column.OfNumbers("sd", result.Rhats.Select(rhat => rhat.Spread.Value).ToArray()),
-            ]),
-            Table.OfValues("impute", new Dictionary<string, double>
-            {
-                ["m"] = settings.Count,
-                ["iterations"] = result.Plan.Iterations,
-                ["seed"] = settings.Seed,
-            }),
+            new Table(
+                "rhat",
+                [
+                    Column.OfTexts("variable", result.Traces.Select(trace => trace.Variable)),
+                    Column.OfNumbers("mean", result.Rhats.Select(rhat => rhat.Mean.Value).ToArray()),
+                    Column.OfNumbers("sd", result.Rhats.Select(rhat => rhat.Spread.Value).ToArray()),
+                ]
+            ),
+            Table.OfValues(
+                "impute",
+                new Dictionary<string, double>
+                {
+                    ["m"] = settings.Count,
+                    ["iterations"] = result.Plan.Iterations,
+                    ["seed"] = settings.Seed,
+                }
+            ),
             Table.OfTexts("summary", result.Summary()),
             Table.OfTexts("warnings", result.Warnings),
         ];
@@ -38,16 +48,21 @@ internal static class ImputeOperation
         int iterations = result.Plan.Iterations;
         (ChainTrace Trace, int Chain, int Iteration)[] cells =
         [
-            .. result.Traces.SelectMany(trace => Enumerable.Range(0, trace.Means.Rows * iterations)
-                .Select(cell => (trace, cell / iterations, cell % iterations))),
+            .. result.Traces.SelectMany(trace =>
+                Enumerable
+                    .Range(0, trace.Means.Rows * iterations)
+                    .Select(cell => (trace, cell / iterations, cell % iterations))
+            ),
         ];
-        return new Table("trace",
-        [
-            Column.OfTexts("variable", cells.Select(cell => cell.Trace.Variable)),
-            Column.OfWholes("imputation", cells.Select(cell => cell.Chain + 1)),
-            Column.OfWholes("iteration", cells.Select(cell => cell.Iteration + 1)),
-            Column.OfNumbers("mean", Array.ConvertAll(cells, cell => cell.Trace.Means[cell.Chain, cell.Iteration])),
-            Column.OfNumbers("sd", Array.ConvertAll(cells, cell => cell.Trace.Spreads[cell.Chain, cell.Iteration])),
-        ]);
+        return new Table(
+            "trace",
+            [
+                Column.OfTexts("variable", cells.Select(cell => cell.Trace.Variable)),
+                Column.OfWholes("imputation", cells.Select(cell => cell.Chain + 1)),
+                Column.OfWholes("iteration", cells.Select(cell => cell.Iteration + 1)),
+                Column.OfNumbers("mean", Array.ConvertAll(cells, cell => cell.Trace.Means[cell.Chain, cell.Iteration])),
+                Column.OfNumbers("sd", Array.ConvertAll(cells, cell => cell.Trace.Spreads[cell.Chain, cell.Iteration])),
+            ]
+        );
     }
 }

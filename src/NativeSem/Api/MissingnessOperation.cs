@@ -14,43 +14,78 @@ internal static class MissingnessOperation
     public static TableSet Run(Request request)
     {
         (Table data, Work work) = (request.Tables["data"], request.Work);
-        (string[] variables, string[] aux) = (FitOptions.Distinct(request.Options, "variables"), FitOptions.Distinct(request.Options, "aux"));
+        (string[] variables, string[] aux) = (
+            FitOptions.Distinct(request.Options, "variables"),
+            FitOptions.Distinct(request.Options, "aux")
+        );
         double[] codes = request.Options.Numbers("na.values") ?? [];
         request.Options.RejectUnknown();
 
         // Columns that were named must be usable; the others are used if they can be.
-        string[] usable = variables.Length > 0 && aux.Length > 0 ? [] : [.. data.Columns.Where(column => IsUsable(column, codes)).Select(column => column.Name)];
-        string[] names = variables.Length > 0 ? variables : [.. usable.Except(aux)], unused = [.. data.Columns.Select(column => column.Name).Except(usable)];
-        var dataset = new Dataset(data, new Selection(names.Length > 0 ? names : [.. data.Columns.Take(1).Select(column => column.Name).DefaultIfEmpty("")])
-        {
-            MissingCodes = codes,
-        }, work);
+        string[] usable =
+            variables.Length > 0 && aux.Length > 0
+                ? []
+                : [.. data.Columns.Where(column => IsUsable(column, codes)).Select(column => column.Name)];
+        string[] names = variables.Length > 0 ? variables : [.. usable.Except(aux)],
+            unused = [.. data.Columns.Select(column => column.Name).Except(usable)];
+        var dataset = new Dataset(
+            data,
+            new Selection(
+                names.Length > 0 ? names : [.. data.Columns.Take(1).Select(column => column.Name).DefaultIfEmpty("")]
+            )
+            {
+                MissingCodes = codes,
+            },
+            work
+        );
         if (variables.Length == 0 && unused.Length > 0)
         {
-            dataset.Warnings.Add($"Columns that are text, nominal, constant or wholly missing were left out: {Wording.Names(unused)}.");
+            dataset.Warnings.Add(
+                $"Columns that are text, nominal, constant or wholly missing were left out: {Wording.Names(unused)}."
+            );
         }
 
         SaturatedMoments saturated = SaturatedMoments.Of(dataset.Groups[0], work);
         Misfit test = saturated.Converged ? MissingnessTests.Little(saturated) : new Misfit(double.NaN, double.NaN);
         dataset.Warnings.AddRange(saturated.Failure() is string failure ? [$"There is no MCAR test: {failure}."] : []);
-        string[] candidates = aux.Length > 0 ? aux : usable.Except(names).ToArray() is { Length: > 0 } others ? others : names;
-        AuxiliaryRelation[] ranked = MissingnessTests.Rank(dataset.Groups[0], new Dataset(data, new Selection(candidates) { MissingCodes = codes }, work).Columns, work);
+        string[] candidates =
+            aux.Length > 0 ? aux
+            : usable.Except(names).ToArray() is { Length: > 0 } others ? others
+            : names;
+        AuxiliaryRelation[] ranked = MissingnessTests.Rank(
+            dataset.Groups[0],
+            new Dataset(data, new Selection(candidates) { MissingCodes = codes }, work).Columns,
+            work
+        );
         MissingPatterns found = saturated.Data.Missingness;
-        MissingPattern[] patterns = [.. found.Patterns.OrderByDescending(pattern => pattern.Count).ThenBy(pattern => pattern.Missing.Length)
-            .ThenBy(pattern => pattern.Missing, Comparer<int[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b)))];
-        Column Numbers(string name, Func<AuxiliaryRelation, double> cell) => Column.OfNumbers(name, ranked.Select(cell).ToArray());
+        MissingPattern[] patterns =
+        [
+            .. found
+                .Patterns.OrderByDescending(pattern => pattern.Count)
+                .ThenBy(pattern => pattern.Missing.Length)
+                .ThenBy(pattern => pattern.Missing, Comparer<int[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b))),
+        ];
+        Column Numbers(string name, Func<AuxiliaryRelation, double> cell) =>
+            Column.OfNumbers(name, ranked.Select(cell).ToArray());
         return
         [
-            Table.OfMatrix("patterns", [.. patterns.Select((_, i) => Wording.Number(i + 1))], names, (i, j) => patterns[i].Missing.Contains(j) ? 0 : 1),
+            Table.OfMatrix("patterns", [.. patterns.Select((_, i) => Wording.Number(i + 1))], names, (i, j) =>
+                patterns[i].Missing.Contains(j) ? 0 : 1
+            ),
             new Table("counts", [Column.OfWholes("count", patterns.Select(pattern => pattern.Count))]),
             Table.OfMatrix("coverage", names, names, (i, j) => found.Together[i, j] / found.OfRow.Length),
             FitTables.Values("mcar", ["chisq", "df", "pvalue"], [test.Statistic, test.Df, test.PValue]),
-            new Table("auxiliaries",
-            [
-                Column.OfTexts("variable", ranked.Select(relation => relation.Variable)), Numbers("score", relation => relation.Score),
-                Column.OfTexts("helps", ranked.Select(relation => relation.Helps)), Numbers("r", relation => relation.Correlation),
-                Numbers("r.missing", relation => relation.Missingness), Numbers("usable", relation => relation.Usable),
-            ]),
+            new Table(
+                "auxiliaries",
+                [
+                    Column.OfTexts("variable", ranked.Select(relation => relation.Variable)),
+                    Numbers("score", relation => relation.Score),
+                    Column.OfTexts("helps", ranked.Select(relation => relation.Helps)),
+                    Numbers("r", relation => relation.Correlation),
+                    Numbers("r.missing", relation => relation.Missingness),
+                    Numbers("usable", relation => relation.Usable),
+                ]
+            ),
             Table.OfTexts("summary", Summary(dataset, found, patterns, test, ranked)),
             Table.OfTexts("warnings", dataset.Warnings),
         ];
@@ -59,11 +94,18 @@ internal static class MissingnessOperation
     private static bool IsUsable(Column column, double[] codes)
     {
         ColumnProfile profile = ColumnProfile.Of(NumericColumns.WithoutCodes(column, codes).Values.Span);
-        return profile.Most > profile.Least && column.Kind != ColumnKind.Text
+        return profile.Most > profile.Least
+            && column.Kind != ColumnKind.Text
             && (column.Kind != ColumnKind.Factor || OrdinalScale.Seen(column, 2) is not null);
     }
 
-    private static List<string> Summary(Dataset dataset, MissingPatterns found, MissingPattern[] patterns, Misfit test, AuxiliaryRelation[] ranked)
+    private static List<string> Summary(
+        Dataset dataset,
+        MissingPatterns found,
+        MissingPattern[] patterns,
+        Misfit test,
+        AuxiliaryRelation[] ranked
+    )
     {
         (IReadOnlyList<string> names, int rows) = (dataset.Groups[0].Names, found.OfRow.Length);
         string Percent(double count) => Wording.Number(100 * count / rows, "F1") + "%";
@@ -71,14 +113,24 @@ internal static class MissingnessOperation
         page.Lines.AddRange("Missing data", "");
         page.Row("Number of observations (rows used)", TextPage.Whole(rows));
         page.Row("Wholly empty rows left out", TextPage.Whole(dataset.EmptyRows));
-        page.Row("Complete rows", TextPage.Whole(patterns.Where(pattern => pattern.Missing.Length == 0).Sum(pattern => pattern.Count)));
+        page.Row(
+            "Complete rows",
+            TextPage.Whole(patterns.Where(pattern => pattern.Missing.Length == 0).Sum(pattern => pattern.Count))
+        );
         page.Row("Number of missing patterns", TextPage.Whole(patterns.Length));
         page.Row("Values missing", Percent(rows - found.Together.Diagonal().Average()));
-        page.Row("Lowest coverage of a pair", Percent(Enumerable.Range(0, names.Count).Min(i => found.Together.Row(i).ToArray().Min())));
+        page.Row(
+            "Lowest coverage of a pair",
+            Percent(Enumerable.Range(0, names.Count).Min(i => found.Together.Row(i).ToArray().Min()))
+        );
         page.Heading("Commonest Patterns:");
         foreach ((int[] missing, int count) in patterns.Take(Listed))
         {
-            page.Row(missing.Length == 0 ? "Complete" : "Missing " + Wording.List(missing.Select(j => names[j]), most: 4), TextPage.Whole(count), Percent(count));
+            page.Row(
+                missing.Length == 0 ? "Complete" : "Missing " + Wording.List(missing.Select(j => names[j]), most: 4),
+                TextPage.Whole(count),
+                Percent(count)
+            );
         }
 
         page.Heading("Little's MCAR Test:");
@@ -88,11 +140,21 @@ internal static class MissingnessOperation
         if (ranked.Length > 0)
         {
             page.Heading("Candidate Auxiliaries:");
-            page.Grid(
-            [
+            page.Grid([
                 ["", "Score", "Helps", "r", "r.missing", "Usable"],
-                .. ranked.Take(Listed).Select(relation => (string[])["  " + relation.Variable, TextPage.Decimal(relation.Score), relation.Helps,
-                    TextPage.Decimal(relation.Correlation), TextPage.Decimal(relation.Missingness), TextPage.Decimal(relation.Usable)]),
+                .. ranked
+                    .Take(Listed)
+                    .Select(relation =>
+                        (string[])
+                            [
+                                "  " + relation.Variable,
+                                TextPage.Decimal(relation.Score),
+                                relation.Helps,
+                                TextPage.Decimal(relation.Correlation),
+                                TextPage.Decimal(relation.Missingness),
+                                TextPage.Decimal(relation.Usable),
+                            ]
+                    ),
             ]);
         }
 

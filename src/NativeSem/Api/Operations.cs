@@ -37,7 +37,8 @@ internal static class Operations
         ["impute"] = ImputeOperation.Run,
     };
 
-    public static Func<Request, TableSet> Find(string name) => All.GetValueOrDefault(name)
+    public static Func<Request, TableSet> Find(string name) =>
+        All.GetValueOrDefault(name)
         ?? throw new SemException($"There is no operation '{name}'.{Wording.Suggestion(name, All.Keys)}");
 
     private static TableSet Build(Request request)
@@ -45,12 +46,15 @@ internal static class Operations
         request.Options.RejectUnknown();
         return
         [
-            Table.OfValues("build", new Dictionary<string, string>
-            {
-                ["version"] = Wording.Version,
-                ["vector.bits"] = Wording.Number(Vector<double>.Count * 64),
-                ["fma"] = Fma.IsSupported || AdvSimd.Arm64.IsSupported ? "true" : "false",
-            }),
+            Table.OfValues(
+                "build",
+                new Dictionary<string, string>
+                {
+                    ["version"] = Wording.Version,
+                    ["vector.bits"] = Wording.Number(Vector<double>.Count * 64),
+                    ["fma"] = Fma.IsSupported || AdvSimd.Arm64.IsSupported ? "true" : "false",
+                }
+            ),
         ];
     }
 }

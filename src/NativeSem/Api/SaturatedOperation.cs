@@ -12,52 +12,133 @@ internal static class SaturatedOperation
     public static TableSet Run(Request request)
     {
         (Options options, Table data, Work work) = (request.Options, request.Tables["data"], request.Work);
-        (string[] variables, string[] aux) = (FitOptions.Distinct(options, "variables"), FitOptions.Distinct(options, "aux"));
+        (string[] variables, string[] aux) = (
+            FitOptions.Distinct(options, "variables"),
+            FitOptions.Distinct(options, "aux")
+        );
         Dictionary<string, (string Item, double Weight)[]> composites = FitOptions.ReadComposites(options);
-        (string? group, double[]? codes, int? iterations) = (options.Text("group"), options.Numbers("na.values"), options.Whole("em.iter.max", 1));
-        (bool acov, bool fmi, bool robust) = (options.Flag("acov") ?? false, options.Flag("fmi") ?? false, options.Flag("robust") ?? false);
-        (string? information, MemoryBudget budget) = (options.Choice("information", "observed", "expected"), MemoryBudget.Read(options));
+        (string? group, double[]? codes, int? iterations) = (
+            options.Text("group"),
+            options.Numbers("na.values"),
+            options.Whole("em.iter.max", 1)
+        );
+        (bool acov, bool fmi, bool robust) = (
+            options.Flag("acov") ?? false,
+            options.Flag("fmi") ?? false,
+            options.Flag("robust") ?? false
+        );
+        (string? information, MemoryBudget budget) = (
+            options.Choice("information", "observed", "expected"),
+            MemoryBudget.Read(options)
+        );
         options.RejectUnknown();
         if ((robust && !acov) || (information is not null && !acov && !fmi))
         {
-            throw new SemException("The options robust and information describe the asymptotic covariance: ask for it with acov = TRUE.");
+            throw new SemException(
+                "The options robust and information describe the asymptotic covariance: ask for it with acov = TRUE."
+            );
         }
 
         // By default the composites stand in for their items, and every other column stands for itself.
-        IEnumerable<string> others = data.Columns.Select(column => column.Name)
+        IEnumerable<string> others = data
+            .Columns.Select(column => column.Name)
             .Except([.. aux, group ?? "", .. composites.Values.SelectMany(parts => parts.Select(part => part.Item))]);
-        var composition = new Composition(variables.Length > 0 ? variables : [.. composites.Keys.Union(others)], composites, aux);
-        var dataset = new Dataset(data, new Selection(composition.Variables.Count > 0 ? composition.Columns : throw new SemException("The data have no columns to analyse."))
-        {
-            Group = group,
-            MissingCodes = codes ?? [],
-        }, work);
+        var composition = new Composition(
+            variables.Length > 0 ? variables : [.. composites.Keys.Union(others)],
+            composites,
+            aux
+        );
+        var dataset = new Dataset(
+            data,
+            new Selection(
+                composition.Variables.Count > 0
+                    ? composition.Columns
+                    : throw new SemException("The data have no columns to analyse.")
+            )
+            {
+                Group = group,
+                MissingCodes = codes ?? [],
+            },
+            work
+        );
         string[] places = [.. dataset.Labels.Select(Dataset.Where)];
-        SaturatedMoments[] saturated = [.. dataset.Groups.Select(sample => SaturatedMoments.Of(sample, work, iterations ?? SaturatedMoments.DefaultIterations))];
-        List<string> warnings = [.. dataset.Warnings, .. Check(saturated, places, strict: acov || fmi || composites.Count > 0)];
-        if ((acov || fmi) && budget.Shortfall(MomentLayout.Count(composition.Columns.Count), SaturatedInformation.Matrices) is string shortfall)
+        SaturatedMoments[] saturated =
+        [
+            .. dataset.Groups.Select(sample =>
+                SaturatedMoments.Of(sample, work, iterations ?? SaturatedMoments.DefaultIterations)
+            ),
+        ];
+        List<string> warnings =
+        [
+            .. dataset.Warnings,
+            .. Check(saturated, places, strict: acov || fmi || composites.Count > 0),
+        ];
+        if (
+            (acov || fmi)
+            && budget.Shortfall(MomentLayout.Count(composition.Columns.Count), SaturatedInformation.Matrices)
+                is string shortfall
+        )
         {
             throw new SemException($"The asymptotic covariance cannot be computed: {shortfall}.");
         }
 
-        MomentBlock[] blocks = [.. saturated.Select((em, i) => composition.Block(em, information == "expected", robust: false, places[i], work))];
-        TableSet tables = [Status(saturated, dataset), FitTables.Groups(dataset.Labels, blocks, saturated), Table.OfTexts("warnings", warnings)];
+        MomentBlock[] blocks =
+        [
+            .. saturated.Select(
+                (em, i) => composition.Block(em, information == "expected", robust: false, places[i], work)
+            ),
+        ];
+        TableSet tables =
+        [
+            Status(saturated, dataset),
+            FitTables.Groups(dataset.Labels, blocks, saturated),
+            Table.OfTexts("warnings", warnings),
+        ];
         IReadOnlyList<string> names = composition.Variables;
         foreach ((MomentBlock block, SaturatedMoments em) in blocks.Zip(saturated))
         {
-            (int, int)[] unobserved = [.. em.Data.Missingness.UnobservedPairs().Where(pair => pair.Second < names.Count)];
-            FitTables.AddMoments(tables, "", names, block.Units, FitTables.Blanked(block.Normal, unobserved, all: false), withMean: true);
+            (int, int)[] unobserved =
+            [
+                .. em.Data.Missingness.UnobservedPairs().Where(pair => pair.Second < names.Count),
+            ];
+            FitTables.AddMoments(
+                tables,
+                "",
+                names,
+                block.Units,
+                FitTables.Blanked(block.Normal, unobserved, all: false),
+                withMean: true
+            );
             if (acov)
             {
-                Matrix raw = Elimination.Rescaled((robust ? block.RobustCovariance : block.Covariance).Value, MomentLayout.Scales(block.Units.Scale));
-                tables.Add(Table.OfMatrix("acov", MomentLayout.Names(names), MomentLayout.Names(names), (i, j) => raw[Math.Min(i, j), Math.Max(i, j)]));
+                Matrix raw = Elimination.Rescaled(
+                    (robust ? block.RobustCovariance : block.Covariance).Value,
+                    MomentLayout.Scales(block.Units.Scale)
+                );
+                tables.Add(
+                    Table.OfMatrix("acov", MomentLayout.Names(names), MomentLayout.Names(names), (i, j) =>
+                        raw[Math.Min(i, j), Math.Max(i, j)]
+                    )
+                );
             }
 
             if (fmi)
             {
-                double[] complete = MomentBlock.OfNormal(block.Rows, block.Units, block.Normal).Covariance.Value.Diagonal();
-                double[] fractions = [.. complete.Zip(block.Covariance.Value.Diagonal(), (part, all) => 1 - (part / all))];
-                FitTables.AddMoments(tables, "fmi.", names, Units.None(names.Count), NormalMoments.FromVector(fractions, names.Count), withMean: true);
+                double[] complete = MomentBlock
+                    .OfNormal(block.Rows, block.Units, block.Normal)
+                    .Covariance.Value.Diagonal();
+                double[] fractions =
+                [
+                    .. complete.Zip(block.Covariance.Value.Diagonal(), (part, all) => 1 - (part / all)),
+                ];
+                FitTables.AddMoments(
+                    tables,
+                    "fmi.",
+                    names,
+                    Units.None(names.Count),
+                    NormalMoments.FromVector(fractions, names.Count),
+                    withMean: true
+                );
             }
         }
 
@@ -70,21 +151,38 @@ internal static class SaturatedOperation
         foreach ((SaturatedMoments em, string place) in saturated.Zip(places))
         {
             em.RejectCollinear(place);
-            FirstStageBuilder.RequireMoments(strict ? [em] : [], [place], strict || em.Outcome == EmOutcome.Singular ? em.Failure(place) : null);
+            FirstStageBuilder.RequireMoments(
+                strict ? [em] : [],
+                [place],
+                strict || em.Outcome == EmOutcome.Singular ? em.Failure(place) : null
+            );
         }
 
         string? pairs = FirstStageBuilder.UnobservedPairs(saturated, places);
-        return saturated.SelectMany((em, i) => new[] { em.Failure(places[i]) is string failure ? failure + "." : null, FirstStageBuilder.CoverageWarning(em.Data, places[i]) })
-            .Append(pairs is null ? null : $"In these data {pairs}, so they have no covariance.").OfType<string>();
+        return saturated
+            .SelectMany(
+                (em, i) =>
+                    new[]
+                    {
+                        em.Failure(places[i]) is string failure ? failure + "." : null,
+                        FirstStageBuilder.CoverageWarning(em.Data, places[i]),
+                    }
+            )
+            .Append(pairs is null ? null : $"In these data {pairs}, so they have no covariance.")
+            .OfType<string>();
     }
 
-    private static Table Status(SaturatedMoments[] saturated, Dataset dataset) => Table.OfValues("saturated", new Dictionary<string, double>
-    {
-        ["loglik"] = saturated.Sum(em => em.LogLikelihood),
-        ["converged"] = saturated.All(em => em.Converged) ? 1 : 0,
-        ["iterations"] = saturated.Max(em => em.Iterations),
-        ["nobs"] = saturated.Sum(em => em.Data.Count),
-        ["patterns"] = saturated.Sum(em => em.Data.Patterns.Length),
-        ["rows.empty"] = dataset.EmptyRows,
-    });
+    private static Table Status(SaturatedMoments[] saturated, Dataset dataset) =>
+        Table.OfValues(
+            "saturated",
+            new Dictionary<string, double>
+            {
+                ["loglik"] = saturated.Sum(em => em.LogLikelihood),
+                ["converged"] = saturated.All(em => em.Converged) ? 1 : 0,
+                ["iterations"] = saturated.Max(em => em.Iterations),
+                ["nobs"] = saturated.Sum(em => em.Data.Count),
+                ["patterns"] = saturated.Sum(em => em.Data.Patterns.Length),
+                ["rows.empty"] = dataset.EmptyRows,
+            }
+        );
 }

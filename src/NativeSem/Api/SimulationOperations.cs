@@ -25,31 +25,45 @@ internal static class SimulationOperations
         request.Options.RejectUnknown();
 
         // Another stream than simulate's, so that one seed can serve both.
-        Table amputed = design.Length > 0
-            ? Amputation.Apply(data, design, new RandomStream(seed, 1), request.Work)
-            : throw new SemException("Give at least one missing-data rule.");
-        return [amputed with { Columns = [.. amputed.Columns.Where((column, j) => !ReferenceEquals(column, data.Columns[j]))] }, Seed(seed)];
+        Table amputed =
+            design.Length > 0
+                ? Amputation.Apply(data, design, new RandomStream(seed, 1), request.Work)
+                : throw new SemException("Give at least one missing-data rule.");
+        return
+        [
+            amputed with
+            {
+                Columns = [.. amputed.Columns.Where((column, j) => !ReferenceEquals(column, data.Columns[j]))],
+            },
+            Seed(seed),
+        ];
     }
 
     public static TableSet Limits(Request request)
     {
         var population = new Population(request.Options, 1);
-        (Deletion[] design, FitOptions options) = (Deletion.Read(request.Options, "ampute", population.Names), new FitOptions(request.Options));
+        (Deletion[] design, FitOptions options) = (
+            Deletion.Read(request.Options, "ampute", population.Names),
+            new FitOptions(request.Options)
+        );
         request.Options.RejectUnknown();
         var fit = new PopulationFit(population, design, options, options.Seed, request.Work);
         (string Method, FitIndices Indices)[] limits = fit.Limits();
-        Column Numbers(string name, Func<FitIndices, double> cell) => Column.OfNumbers(name, Array.ConvertAll(limits, limit => cell(limit.Indices)));
+        Column Numbers(string name, Func<FitIndices, double> cell) =>
+            Column.OfNumbers(name, Array.ConvertAll(limits, limit => cell(limit.Indices)));
         return
         [
-            new Table("population",
-            [
-                Column.OfTexts("method", limits.Select(limit => limit.Method)),
-                Numbers("F", indices => indices.Model.Statistic),
-                Numbers("df", indices => indices.Model.Df),
-                Numbers("baseline.F", indices => indices.Baseline.Statistic),
-                Numbers("rmsea", indices => indices.Rmsea),
-                Numbers("cfi", indices => indices.Cfi),
-            ]),
+            new Table(
+                "population",
+                [
+                    Column.OfTexts("method", limits.Select(limit => limit.Method)),
+                    Numbers("F", indices => indices.Model.Statistic),
+                    Numbers("df", indices => indices.Model.Df),
+                    Numbers("baseline.F", indices => indices.Baseline.Statistic),
+                    Numbers("rmsea", indices => indices.Rmsea),
+                    Numbers("cfi", indices => indices.Cfi),
+                ]
+            ),
             fit.Estimates(),
             Table.OfTexts("warnings", fit.Warnings.Distinct()),
         ];
@@ -67,11 +81,13 @@ internal static class SimulationOperations
         (int Condition, int Replication)[] pending = study.Pending;
         return
         [
-            new Table("pending",
-            [
-                Column.OfWholes("condition", pending.Select(task => task.Condition)),
-                Column.OfWholes("replication", pending.Select(task => task.Replication)),
-            ]),
+            new Table(
+                "pending",
+                [
+                    Column.OfWholes("condition", pending.Select(task => task.Condition)),
+                    Column.OfWholes("replication", pending.Select(task => task.Replication)),
+                ]
+            ),
             Seed(study.Seed),
         ];
     }
@@ -80,15 +96,26 @@ internal static class SimulationOperations
     public static TableSet RunTask(Request request)
     {
         Options options = request.Options;
-        (JsonElement? own, JsonElement? shared, int? number) = (options.Raw("condition"), options.Raw("shared"), options.Whole("number", 1));
+        (JsonElement? own, JsonElement? shared, int? number) = (
+            options.Raw("condition"),
+            options.Raw("shared"),
+            options.Whole("number", 1)
+        );
         (double[] replications, long seed) = (options.Numbers("replications") ?? [], options.Seed());
         options.RejectUnknown();
-        Condition condition = own is not null && number is not null && options.Has("seed")
+        Condition condition =
+            own is not null
+            && number is not null
+            && options.Has("seed")
             && replications.All(replication => double.IsInteger(replication) && replication is >= 1 and <= int.MaxValue)
-            ? Simulation.Study.ConditionOf(number.Value, own.Value, shared)
-            : throw new SemException("A task needs a condition, its number, the study's seed, and replications counted from 1.");
+                ? Simulation.Study.ConditionOf(number.Value, own.Value, shared)
+                : throw new SemException(
+                    "A task needs a condition, its number, the study's seed, and replications counted from 1."
+                );
         string[] lines = new string[replications.Length];
-        request.Work.Step("Study", lines.Length, i => lines[i] = condition.Run(seed, (int)replications[i], request.Work.Serial).ToLine());
+        request.Work.Step("Study", lines.Length, i =>
+            lines[i] = condition.Run(seed, (int)replications[i], request.Work.Serial).ToLine()
+        );
         return [Table.OfTexts("lines", lines)];
     }
 
@@ -97,8 +124,11 @@ internal static class SimulationOperations
         (string? path, string[] lines) = (request.Options.Text("checkpoint"), request.Options.Texts("lines") ?? []);
         request.Options.RejectUnknown();
         using Checkpoint? checkpoint = File.Exists(path) ? new Checkpoint(path) : null;
-        (checkpoint?.Design is null ? throw new SemException("Lines go to a checkpoint that 'study.pending' has started.") : checkpoint)
-            .Append(lines.Select(line => Replication.Parse(line).ToLine()));
+        (
+            checkpoint?.Design is null
+                ? throw new SemException("Lines go to a checkpoint that 'study.pending' has started.")
+                : checkpoint
+        ).Append(lines.Select(line => Replication.Parse(line).ToLine()));
         return [];
     }
 

@@ -58,6 +58,8 @@ public sealed record Column(string Name, ReadOnlyMemory<double> Values, ColumnKi
     public string? Text(int row)
     {
         double value = this[row];
-        return double.IsNaN(value) ? null : IsCoded ? Levels[(int)value - 1] : Wording.Number(value);
+        return double.IsNaN(value) ? null
+            : IsCoded ? Levels[(int)value - 1]
+            : Wording.Number(value);
     }
 }

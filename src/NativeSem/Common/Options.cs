@@ -57,11 +57,14 @@ internal sealed class Options
 
     /// <summary>One string or a list of them.</summary>
     public static string[] AsTexts(string name, JsonElement value) =>
-    [
-        .. Items(value).Select(item => item.ValueKind == JsonValueKind.String
-            ? item.GetString()!
-            : throw Invalid(name, "a list of strings", value)),
-    ];
+        [
+            .. Items(value)
+                .Select(item =>
+                    item.ValueKind == JsonValueKind.String
+                        ? item.GetString()!
+                        : throw Invalid(name, "a list of strings", value)
+                ),
+        ];
 
     public static double AsNumber(string name, JsonElement value) =>
         value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number)
@@ -78,42 +81,49 @@ internal sealed class Options
         return given.TryGetValue(name, out JsonElement value) ? value : null;
     }
 
-    public bool? Flag(string name) => Raw(name) switch
-    {
-        null => null,
-        { ValueKind: JsonValueKind.True } => true,
-        { ValueKind: JsonValueKind.False } => false,
-        JsonElement value => throw Invalid(name, "true or false", value),
-    };
+    public bool? Flag(string name) =>
+        Raw(name) switch
+        {
+            null => null,
+            { ValueKind: JsonValueKind.True } => true,
+            { ValueKind: JsonValueKind.False } => false,
+            JsonElement value => throw Invalid(name, "true or false", value),
+        };
 
-    public string? Text(string name) => Raw(name) switch
-    {
-        null => null,
-        { ValueKind: JsonValueKind.String } value => value.GetString(),
-        JsonElement value => throw Invalid(name, "a string", value),
-    };
+    public string? Text(string name) =>
+        Raw(name) switch
+        {
+            null => null,
+            { ValueKind: JsonValueKind.String } value => value.GetString(),
+            JsonElement value => throw Invalid(name, "a string", value),
+        };
 
     /// <summary>One of the choices, in their spelling; letter case and underscores for dots are forgiven.</summary>
-    public string? Choice(string name, params string[] choices) => Text(name) is not string text
-        ? null
-        : Array.Find(choices, choice => choice.Equals(text.Replace('_', '.'), StringComparison.OrdinalIgnoreCase))
-            ?? throw new SemException(
-                $"{name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
-                + Wording.Suggestion(text, choices));
+    public string? Choice(string name, params string[] choices) =>
+        Text(name) is not string text
+            ? null
+            : Array.Find(choices, choice => choice.Equals(text.Replace('_', '.'), StringComparison.OrdinalIgnoreCase))
+                ?? throw new SemException(
+                    $"{name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
+                        + Wording.Suggestion(text, choices)
+                );
 
     public double? Number(string name) => Raw(name) is JsonElement value ? AsNumber(name, value) : null;
 
     /// <summary>A number strictly between 0 and 1.</summary>
-    public double? Probability(string name) => Number(name) is not double number ? null
+    public double? Probability(string name) =>
+        Number(name) is not double number ? null
         : number is > 0 and < 1 ? number
         : throw Invalid(name, "between 0 and 1", given[name]);
 
-    public int? Whole(string name, int least = 0, int most = int.MaxValue) => Number(name) is not double number ? null
+    public int? Whole(string name, int least = 0, int most = int.MaxValue) =>
+        Number(name) is not double number ? null
         : double.IsInteger(number) && number >= least && number <= most ? (int)number
         : throw Invalid(name, $"a whole number from {least} to {most}", given[name]);
 
     /// <summary>The option "seed", or a fresh one. Seeds stay below 2⁵³, so that a double can report them.</summary>
-    public long Seed() => Number("seed") is not double seed ? Random.Shared.Next()
+    public long Seed() =>
+        Number("seed") is not double seed ? Random.Shared.Next()
         : double.IsInteger(seed) && Math.Abs(seed) < 9007199254740992.0 ? (long)seed
         : throw Invalid("seed", "a whole number below 2^53", given["seed"]);
 
@@ -138,17 +148,19 @@ internal sealed class Options
     }
 
     /// <summary>An object as options of its own. R writes an empty one as an empty list.</summary>
-    public static Options Nested(string name, JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Object => new Options(value),
-        JsonValueKind.Array when value.GetArrayLength() == 0 => Parse(null),
-        _ => throw Invalid(name, "a map of names to values", value),
-    };
+    public static Options Nested(string name, JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Object => new Options(value),
+            JsonValueKind.Array when value.GetArrayLength() == 0 => Parse(null),
+            _ => throw Invalid(name, "a map of names to values", value),
+        };
 
     /// <summary>The entries of an option that maps names, which are kept as they are, to values.</summary>
     public (string Name, JsonElement Value)[] Entries(string name) =>
         Raw(name) is not JsonElement map || (map.ValueKind == JsonValueKind.Array && map.GetArrayLength() == 0) ? []
-        : map.ValueKind == JsonValueKind.Object && map.EnumerateObject().CountBy(entry => entry.Name).All(same => same.Value == 1)
+        : map.ValueKind == JsonValueKind.Object
+        && map.EnumerateObject().CountBy(entry => entry.Name).All(same => same.Value == 1)
             ? [.. map.EnumerateObject().Select(entry => (entry.Name, entry.Value))]
         : throw Invalid(name, "a map of distinct names to values", map);
 
@@ -157,7 +169,8 @@ internal sealed class Options
         if (given.Keys.FirstOrDefault(name => !known.Contains(name)) is string unknown)
         {
             throw new SemException(
-                $"The option '{unknown}' is unknown or not supported.{Wording.Suggestion(unknown, known)}");
+                $"The option '{unknown}' is unknown or not supported.{Wording.Suggestion(unknown, known)}"
+            );
         }
     }
 

@@ -25,8 +25,11 @@ public sealed record Table(string Name, IReadOnlyList<Column> Columns, TableShap
         Find(column) ?? throw new SemException($"The table '{Name}' has no column '{column}'.");
 
     public static Table OfValues(string name, IReadOnlyCollection<KeyValuePair<string, double>> values) =>
-        OfPairs(name, values.Select(pair => pair.Key),
-            Column.OfNumbers("value", values.Select(pair => pair.Value).ToArray()));
+        OfPairs(
+            name,
+            values.Select(pair => pair.Key),
+            Column.OfNumbers("value", values.Select(pair => pair.Value).ToArray())
+        );
 
     public static Table OfValues(string name, IReadOnlyCollection<KeyValuePair<string, string>> values) =>
         OfPairs(name, values.Select(pair => pair.Key), Column.OfTexts("value", values.Select(pair => pair.Value)));
@@ -35,7 +38,11 @@ public sealed record Table(string Name, IReadOnlyList<Column> Columns, TableShap
         new(name, [Column.OfTexts("text", texts)], TableShape.Texts);
 
     public static Table OfMatrix(
-        string name, IReadOnlyList<string> rowNames, IReadOnlyList<string> columnNames, Func<int, int, double> cell)
+        string name,
+        IReadOnlyList<string> rowNames,
+        IReadOnlyList<string> columnNames,
+        Func<int, int, double> cell
+    )
     {
         var columns = new List<Column> { Column.OfTexts("", rowNames) };
         for (int j = 0; j < columnNames.Count; j++)

@@ -13,10 +13,10 @@ public sealed class TableSet : Collection<Table>
 
     /// <summary>The tables whose names start with the prefix, without it.</summary>
     public TableSet Under(string prefix) =>
-    [
-        .. this.Where(table => table.Name.StartsWith(prefix, StringComparison.Ordinal))
-            .Select(table => table with { Name = table.Name[prefix.Length..] }),
-    ];
+        [
+            .. this.Where(table => table.Name.StartsWith(prefix, StringComparison.Ordinal))
+                .Select(table => table with { Name = table.Name[prefix.Length..] }),
+        ];
 
     /// <summary>The tables with the prefix before each name, as a follow-up call takes a fit.</summary>
     public TableSet Prefixed(string prefix) => [.. this.Select(table => table with { Name = prefix + table.Name })];

@@ -37,9 +37,11 @@ internal static class Wording
         int bestDistance = Math.Max(2, name.Length / 2) + 1;
         foreach (string candidate in name.Length > LongestCompared ? [] : candidates)
         {
-            if (Math.Abs(candidate.Length - name.Length) < bestDistance
+            if (
+                Math.Abs(candidate.Length - name.Length) < bestDistance
                 && EditDistance(name.ToUpperInvariant(), candidate.ToUpperInvariant()) is int distance
-                && distance < bestDistance)
+                && distance < bestDistance
+            )
             {
                 (best, bestDistance) = (candidate, distance);
             }

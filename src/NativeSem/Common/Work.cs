@@ -18,9 +18,7 @@ internal sealed class Work
     private readonly Watch watch;
 
     public Work(int threads, ProgressCallback? progress = null)
-        : this(threads, new Watch(progress))
-    {
-    }
+        : this(threads, new Watch(progress)) { }
 
     private Work(int threads, Watch watch) => (Threads, this.watch) = (threads, watch);
 
@@ -32,10 +30,14 @@ internal sealed class Work
     /// <summary>The same call on one thread, for the body of a parallel loop.</summary>
     public Work Serial => Threads == 1 ? this : new Work(1, watch);
 
-    /// <summary>Reports progress if it is due, and throws if the call is cancelled. Cheap, and safe on any thread.</summary>
+    /// <summary>
+    /// Reports progress if it is due, and throws if the call is cancelled. Cheap, and safe on any thread.
+    /// </summary>
     public void Poll() => watch.Poll();
 
-    /// <summary>Runs the items as the step that the progress bar counts. Inside another step it is just a loop.</summary>
+    /// <summary>
+    /// Runs the items as the step that the progress bar counts. Inside another step it is just a loop.
+    /// </summary>
     public void Step(string name, int count, Action<int> body)
     {
         bool counted = watch.Begin(name, count);
@@ -102,7 +104,7 @@ internal sealed class Work
 
         public void Execute()
         {
-            for (int item; (item = Interlocked.Increment(ref taken) - 1) < count;)
+            for (int item; (item = Interlocked.Increment(ref taken) - 1) < count; )
             {
                 Run(item);
                 if (Interlocked.Increment(ref finished) == count)
@@ -118,7 +120,7 @@ internal sealed class Work
         // The caller's memory is borrowed, so nothing may still run when this returns, even after a failure.
         public void Join()
         {
-            for (var spin = default(SpinWait); Volatile.Read(ref finished) < count;)
+            for (var spin = default(SpinWait); Volatile.Read(ref finished) < count; )
             {
                 watch.Report();
                 if (spin.Count < 200)

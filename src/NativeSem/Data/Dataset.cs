@@ -12,7 +12,9 @@ internal sealed record Selection(IReadOnlyList<string> Variables)
 
     public IReadOnlyList<double> MissingCodes { get; init; } = [];
 
-    /// <summary>The variables that a row must observe in order to be kept: all of them, for listwise deletion.</summary>
+    /// <summary>
+    /// The variables that a row must observe in order to be kept: all of them, for listwise deletion.
+    /// </summary>
     public IReadOnlyList<string> Required { get; init; } = [];
 }
 
@@ -23,12 +25,14 @@ internal sealed class Dataset
     {
         Column[] columns =
         [
-            .. NumericColumns.Find(data, selection.Variables)
+            .. NumericColumns
+                .Find(data, selection.Variables)
                 .Select(column => NumericColumns.Clean(column, selection.MissingCodes)),
         ];
         var profiles = new ColumnProfile[columns.Length];
-        work.For(columns.Length, 20.0 * data.Rows * columns.Length,
-            j => profiles[j] = ColumnProfile.Of(columns[j].Values.Span));
+        work.For(columns.Length, 20.0 * data.Rows * columns.Length, j =>
+            profiles[j] = ColumnProfile.Of(columns[j].Values.Span)
+        );
         for (int j = 0; j < columns.Length; j++)
         {
             NumericColumns.RequireFinite(columns[j], profiles[j]);
@@ -43,11 +47,15 @@ internal sealed class Dataset
 
         (Columns, TotalRows) = (columns, data.Rows);
         (Labels, int[]? groupOf) = selection.Group is null ? ([""], null) : GroupRows(data, selection);
-        Column[] required = [.. columns.Where((c, j) => profiles[j].Count < c.Length && selection.Required.Contains(c.Name))];
+        Column[] required =
+        [
+            .. columns.Where((c, j) => profiles[j].Count < c.Length && selection.Required.Contains(c.Name)),
+        ];
         bool mayBeEmpty = profiles.All(profile => profile.Count < data.Rows);
-        Groups = groupOf is null && required.Length == 0 && !mayBeEmpty
-            ? [new Sample(columns, profiles: profiles)]
-            : Split(groupOf, required, profiles);
+        Groups =
+            groupOf is null && required.Length == 0 && !mayBeEmpty
+                ? [new Sample(columns, profiles: profiles)]
+                : Split(groupOf, required, profiles);
     }
 
     public IReadOnlyList<Column> Columns { get; }
@@ -80,7 +88,10 @@ internal sealed class Dataset
             throw new SemException($"The grouping variable '{selection.Group}' cannot also be analysed.");
         }
 
-        Column column = NumericColumns.WithoutCodes(NumericColumns.Find(data, [selection.Group!])[0], selection.MissingCodes);
+        Column column = NumericColumns.WithoutCodes(
+            NumericColumns.Find(data, [selection.Group!])[0],
+            selection.MissingCodes
+        );
         List<string> labels = [.. selection.GroupLabels ?? []];
         var numbers = new Dictionary<double, int>();
         int[] groupOf = new int[column.Length];
@@ -92,8 +103,13 @@ internal sealed class Dataset
                 group = labels.IndexOf(label);
                 if (group < 0 && label.Length > 0 && selection.GroupLabels is null)
                 {
-                    group = labels.Count < NumericColumns.MostVariables ? labels.Count : throw new SemException(
-                        $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values.");
+                    group =
+                        labels.Count < NumericColumns.MostVariables
+                            ? labels.Count
+                            : throw new SemException(
+                                $"The grouping variable '{column.Name}' has more than "
+                                    + $"{NumericColumns.MostVariables} values."
+                            );
                     labels.Add(label);
                 }
 
@@ -116,7 +132,8 @@ internal sealed class Dataset
 
     private Sample[] Split(int[]? groupOf, Column[] required, ColumnProfile[] profiles)
     {
-        bool[] seen = new bool[TotalRows], lacking = new bool[TotalRows];
+        bool[] seen = new bool[TotalRows],
+            lacking = new bool[TotalRows];
         foreach (Column column in Columns)
         {
             ReadOnlySpan<double> values = column.Values.Span;
@@ -162,15 +179,21 @@ internal sealed class Dataset
     {
         if (rows.Length == 0)
         {
-            throw new SemException(deleted
-                ? $"No rows are complete{where}, so listwise deletion leaves nothing. Use missing = 'fiml'."
-                : $"No rows have an observed value{where}.");
+            throw new SemException(
+                deleted
+                    ? $"No rows are complete{where}, so listwise deletion leaves nothing. Use missing = 'fiml'."
+                    : $"No rows have an observed value{where}."
+            );
         }
 
         var sample = new Sample(Columns, rows);
         for (int j = 0; j < Columns.Count; j++)
         {
-            NumericColumns.RequireVariation(Columns[j], sample.Profiles[j], where + (deleted ? " among the complete rows" : ""));
+            NumericColumns.RequireVariation(
+                Columns[j],
+                sample.Profiles[j],
+                where + (deleted ? " among the complete rows" : "")
+            );
         }
 
         return sample;

@@ -17,7 +17,8 @@ internal sealed class MaskSet(int words)
     /// <summary>Counts a mask, and gives its number.</summary>
     public int Add(ReadOnlySpan<ulong> mask, int count)
     {
-        int slot = SlotOf(mask), id = slots[slot] - 1;
+        int slot = SlotOf(mask),
+            id = slots[slot] - 1;
         if (id < 0)
         {
             if (Count == Counts.Length)
@@ -75,8 +76,10 @@ internal sealed class MaskSet(int words)
         }
 
         int slot = (int)(hash >> (BitOperations.LeadingZeroCount((ulong)slots.Length) + 1));
-        while (slots[slot] != 0
-            && !(words == 1 ? masks[slots[slot] - 1] == mask[0] : Mask(slots[slot] - 1).SequenceEqual(mask)))
+        while (
+            slots[slot] != 0
+            && !(words == 1 ? masks[slots[slot] - 1] == mask[0] : Mask(slots[slot] - 1).SequenceEqual(mask))
+        )
         {
             slot = (slot + 1) & (slots.Length - 1);
         }

@@ -7,7 +7,9 @@ namespace NativeSem.Data;
 /// <summary>The variables that some rows miss, in rising order, and the number of those rows.</summary>
 internal readonly record struct MissingPattern(int[] Missing, int Count);
 
-/// <summary>The missing-data patterns of a sample, ordered by how many variables they miss, then by their count.</summary>
+/// <summary>
+/// The missing-data patterns of a sample, ordered by how many variables they miss, then by their count.
+/// </summary>
 internal sealed class MissingPatterns
 {
     private const int Chunk = 1024;
@@ -25,7 +27,8 @@ internal sealed class MissingPatterns
         MaskSet all = found[0];
         int[][] merged = [.. found.Select(set => set == all ? [] : all.Merge(set))];
         long[] keys = new long[all.Count];
-        int[] order = new int[all.Count], place = new int[all.Count];
+        int[] order = new int[all.Count],
+            place = new int[all.Count];
         for (int id = 0; id < order.Length; id++)
         {
             (keys[id], order[id]) = (((long)all.Size(id) << 32) + all.Counts[id], id);
@@ -85,10 +88,12 @@ internal sealed class MissingPatterns
 
     private MaskSet Find(Sample sample, (int Start, int End) slice)
     {
-        int words = (Variables + 63) / 64, length = Vectors.Padded(Math.Min(Chunk, slice.End - slice.Start));
+        int words = (Variables + 63) / 64,
+            length = Vectors.Padded(Math.Min(Chunk, slice.End - slice.Start));
         var set = new MaskSet(words);
         double[] values = new double[length];
-        ulong[] masks = new ulong[words * length], mask = new ulong[words];
+        ulong[] masks = new ulong[words * length],
+            mask = new ulong[words];
         for (int start = slice.Start; start < slice.End; start += Chunk)
         {
             int count = Math.Min(Chunk, slice.End - start);
@@ -97,7 +102,9 @@ internal sealed class MissingPatterns
             {
                 sample.Read(j, start, values.AsSpan(0, count));
                 Span<Vector<double>> read = MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
-                Span<Vector<ulong>> bits = MemoryMarshal.Cast<ulong, Vector<ulong>>(masks.AsSpan(j / 64 * length, length));
+                Span<Vector<ulong>> bits = MemoryMarshal.Cast<ulong, Vector<ulong>>(
+                    masks.AsSpan(j / 64 * length, length)
+                );
                 var bit = new Vector<ulong>(1UL << (j % 64));
                 for (int i = 0; i < read.Length; i++)
                 {

@@ -8,7 +8,7 @@ internal static class NumericColumns
     public const int MostVariables = 1000;
 
     /// <summary>Refuses names that are not among the available ones exactly once.</summary>
-    public static void Require(IReadOnlyCollection<string> names, IReadOnlyList<string> available)
+    public static void Require(IEnumerable<string> names, IReadOnlyList<string> available)
     {
         var counts = new Dictionary<string, int>(available.Count);
         foreach (string name in available)
@@ -40,7 +40,8 @@ internal static class NumericColumns
 
             throw new SemException(
                 (absent.Count == 1 ? $"The variable '{absent[0]}' is" : $"The variables {Wording.Names(absent)} are")
-                + $" not in the data.{hint}");
+                    + $" not in the data.{hint}"
+            );
         }
     }
 
@@ -52,10 +53,14 @@ internal static class NumericColumns
         }
 
         Require(names, [.. data.Columns.Select(column => column.Name)]);
-        return data.Rows == 0 ? throw new SemException("The data have no rows.") : [.. names.Select(name => data[name])];
+        return data.Rows == 0
+            ? throw new SemException("The data have no rows.")
+            : [.. names.Select(name => data[name])];
     }
 
-    /// <summary>The column with the declared missing-value codes as NaN. Text and nominal factors are refused.</summary>
+    /// <summary>
+    /// The column with the declared missing-value codes as NaN. Text and nominal factors are refused.
+    /// </summary>
     public static Column Clean(Column column, IReadOnlyList<double> missingCodes)
     {
         column = WithoutCodes(column, missingCodes);
@@ -70,10 +75,12 @@ internal static class NumericColumns
             return used.Length > 2
                 ? throw new SemException(
                     $"The column '{column.Name}' is an unordered factor with {used.Length} levels. Make dummy "
-                    + "variables of it, make it ordered, or use it as the group.")
-                : Recoded(column, code => Array.IndexOf(used, code) + 1)
-                    with
-                { Levels = [.. used.Select(code => column.Levels[(int)code - 1])] };
+                        + "variables of it, make it ordered, or use it as the group."
+                )
+                : Recoded(column, code => Array.IndexOf(used, code) + 1) with
+                {
+                    Levels = [.. used.Select(code => column.Levels[(int)code - 1])],
+                };
         }
 
         return column;
@@ -88,14 +95,22 @@ internal static class NumericColumns
         }
 
         double[] values = column.IsCoded
-            ? [.. column.Levels.Index().Where(level => missingCodes.Contains(Parse(level.Item))).Select(level => level.Index + 1.0)]
+            ?
+            [
+                .. column
+                    .Levels.Index()
+                    .Where(level => missingCodes.Contains(Parse(level.Item)))
+                    .Select(level => level.Index + 1.0),
+            ]
             : [.. missingCodes];
         return column.Values.Span.IndexOfAny(values) < 0
             ? column
             : Recoded(column, value => Array.IndexOf(values, value) < 0 ? value : double.NaN);
     }
 
-    /// <summary>Refuses a column that holds an infinite value, or numbers whose squares leave the range of doubles.</summary>
+    /// <summary>
+    /// Refuses a column that holds an infinite value, or numbers whose squares leave the range of doubles.
+    /// </summary>
     public static void RequireFinite(Column column, ColumnProfile profile)
     {
         if (profile.Count > 0 && !double.IsFinite(profile.Least + profile.Most))
@@ -104,7 +119,9 @@ internal static class NumericColumns
             if (row >= 0)
             {
                 throw new SemException(
-                    $"The column '{column.Name}' has an infinite value in row {row + 1}. Correct it, or make it missing.");
+                    $"The column '{column.Name}' has an infinite value in row {row + 1}. Correct "
+                        + "it, or make it missing."
+                );
             }
         }
 
@@ -112,7 +129,8 @@ internal static class NumericColumns
         {
             throw new SemException(
                 $"The values of the column '{column.Name}' span {Wording.Number(profile.Most - profile.Least, "G3")}, "
-                + "which is too extreme to compute with. Rescale the column.");
+                    + "which is too extreme to compute with. Rescale the column."
+            );
         }
     }
 
@@ -122,7 +140,8 @@ internal static class NumericColumns
         if (profile.Count == 0)
         {
             throw new SemException(
-                $"The column '{column.Name}' is wholly missing{where}: it has no observed values. Leave it out.");
+                $"The column '{column.Name}' is wholly missing{where}: it has no observed values. Leave it out."
+            );
         }
 
         // Values that differ in their last bits only, as 0.1 + 0.2 does from 0.3, are one value.
@@ -130,7 +149,8 @@ internal static class NumericColumns
         {
             throw new SemException(
                 $"The column '{column.Name}' is constant{where}: it has no variance in its "
-                + $"{Wording.Count(profile.Count, "observed value")}. Leave it out.");
+                    + $"{Wording.Count(profile.Count, "observed value")}. Leave it out."
+            );
         }
     }
 
@@ -142,7 +162,8 @@ internal static class NumericColumns
             return null;
         }
 
-        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        double least = double.PositiveInfinity,
+            most = double.NegativeInfinity;
         var counts = new SortedDictionary<double, int>();
         foreach (double value in column.Values.Span)
         {
@@ -160,13 +181,20 @@ internal static class NumericColumns
         double span = most - least;
         double[] codes =
         [
-            .. counts.Where(pair => span > 0 && (pair.Key != 9 || pair.Value > 2)
-                && (pair.Key >= most + span || pair.Key <= least - span || (pair.Key < -9 && least >= 0)))
+            .. counts
+                .Where(pair =>
+                    span > 0
+                    && (pair.Key != 9 || pair.Value > 2)
+                    && (pair.Key >= most + span || pair.Key <= least - span || (pair.Key < -9 && least >= 0))
+                )
                 .Select(pair => pair.Key),
         ];
-        return codes.Length == 0 ? null
-            : $"The column '{column.Name}' holds {Wording.List(codes.Select(code => Wording.Number(code)))}, far outside "
-                + $"its other values ({Wording.Number(least, "G4")} to {Wording.Number(most, "G4")}). That looks like a "
+        return codes.Length == 0
+            ? null
+            : $"The column '{column.Name}' holds {Wording.List(codes.Select(code => Wording.Number(code)))}, "
+                + "far outside "
+                + $"its other values ({Wording.Number(least, "G4")} to {Wording.Number(most, "G4")}). "
+                + "That looks like a "
                 + "missing-value code: if it is, declare it with na_values.";
     }
 
@@ -179,7 +207,9 @@ internal static class NumericColumns
             return false;
         }
 
-        long digits = (long)size, last = digits % 10, lead = digits / 10 % 10;
+        long digits = (long)size,
+            last = digits % 10,
+            lead = digits / 10 % 10;
         for (long rest = digits / 10; rest > 0; rest /= 10)
         {
             if (rest % 10 != lead)
@@ -191,10 +221,11 @@ internal static class NumericColumns
         return digits == 9 || (lead == 9 && last >= 6) || (lead >= 6 && last == lead);
     }
 
-    private static Column Recoded(Column column, Func<double, double> recode) => column with
-    {
-        Values = Array.ConvertAll(column.Values.ToArray(), value => double.IsNaN(value) ? value : recode(value)),
-    };
+    private static Column Recoded(Column column, Func<double, double> recode) =>
+        column with
+        {
+            Values = Array.ConvertAll(column.Values.ToArray(), value => double.IsNaN(value) ? value : recode(value)),
+        };
 
     private static double Parse(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
@@ -209,12 +240,14 @@ internal static class NumericColumns
 
         int shown = rows.FirstOrDefault(row => double.IsNaN(Parse(column.Text(row)!)), rows[0]);
         string cell = column.Text(shown)!;
-        string advice = !double.IsNaN(Parse(cell)) ? "Convert the column to numbers."
+        string advice =
+            !double.IsNaN(Parse(cell)) ? "Convert the column to numbers."
             : cell.Contains(',') && !double.IsNaN(Parse(cell.Replace(".", "").Replace(',', '.')))
                 ? "That looks like a decimal comma: read the file with ',' as the decimal mark."
-                : "Make such cells numbers or missing, or make the column a factor.";
+            : "Make such cells numbers or missing, or make the column a factor.";
         throw new SemException(
             $"The column '{column.Name}' holds text, not numbers: row {shown + 1} is "
-            + $"'{(cell.Length > 40 ? cell[..40] + "..." : cell)}'. {advice}");
+                + $"'{(cell.Length > 40 ? cell[..40] + "..." : cell)}'. {advice}"
+        );
     }
 }

@@ -31,8 +31,9 @@ internal sealed class PatternRows
         (int Start, int End)[] slices = sample.Slices((int)Math.Clamp(sample.Count * (long)p / (8 * sumSize), 1, 8));
         int[][] nextRows = NextRows(slices, sumOf);
         var sums = new Matrix[slices.Length];
-        work.For(slices.Length, 10.0 * sample.Count * p * p,
-            i => sums[i] = Collect(slices[i], sumOf, summed, nextRows[i], work));
+        work.For(slices.Length, 10.0 * sample.Count * p * p, i =>
+            sums[i] = Collect(slices[i], sumOf, summed, nextRows[i], work)
+        );
         foreach (Matrix sum in sums.AsSpan(1))
         {
             sums[0].Add(sum);
@@ -83,9 +84,12 @@ internal sealed class PatternRows
     // Sorts each chunk by pattern, so that a pattern's cross-products grow by one matrix product.
     private Matrix Collect((int Start, int End) slice, int[] sumOf, int summed, int[] nextRow, Work work)
     {
-        int size = Variables + 1, length = Math.Min(Chunk, slice.End - slice.Start);
-        Matrix sums = new(summed * size, Rows.Columns), buffer = new(length, Rows.Columns);
-        int[] places = new int[length], ends = new int[summed + 2];
+        int size = Variables + 1,
+            length = Math.Min(Chunk, slice.End - slice.Start);
+        Matrix sums = new(summed * size, Rows.Columns),
+            buffer = new(length, Rows.Columns);
+        int[] places = new int[length],
+            ends = new int[summed + 2];
         for (int start = slice.Start; start < slice.End; start += Chunk)
         {
             work.Poll();
@@ -118,7 +122,12 @@ internal sealed class PatternRows
             for (int run = 0; run < summed; run++)
             {
                 Matrix rows = buffer.Block(ends[run], 0, ends[run + 1] - ends[run], buffer.Columns);
-                Product.AddUpper(sums.Block(run * size, 0, size, sums.Columns), 1, rows.Block(0, 0, rows.Rows, size).T, rows);
+                Product.AddUpper(
+                    sums.Block(run * size, 0, size, sums.Columns),
+                    1,
+                    rows.Block(0, 0, rows.Rows, size).T,
+                    rows
+                );
             }
         }
 
@@ -128,7 +137,8 @@ internal sealed class PatternRows
     // The cells of missing variables hold NaN, and touch no others.
     private void Condense(Matrix sums, MissingPattern pattern, int first)
     {
-        int p = Variables, row = first;
+        int p = Variables,
+            row = first;
         Span<double> mean = Rows.Row(first);
         for (int j = 0; j <= p; j++)
         {

@@ -12,13 +12,20 @@ internal sealed class Sample
     /// <param name="rows">The rows to use, which may repeat, or null for all.</param>
     /// <param name="units">By default, the mean and standard deviation of each column's observed values.</param>
     /// <param name="profiles">The columns' profiles over these rows, if they are at hand.</param>
-    public Sample(IReadOnlyList<Column> columns, int[]? rows = null, Units? units = null, ColumnProfile[]? profiles = null)
+    public Sample(
+        IReadOnlyList<Column> columns,
+        int[]? rows = null,
+        Units? units = null,
+        ColumnProfile[]? profiles = null
+    )
     {
         (Columns, Rows, this.profiles) = (columns, rows, profiles);
         Names = [.. columns.Select(column => column.Name)];
-        Units = units ?? new Units(
-            [.. Profiles.Select(profile => profile.Count > 0 ? profile.Mean : 0)],
-            [.. Profiles.Select(profile => profile.Variance > 0 ? Math.Sqrt(profile.Variance) : 1)]);
+        Units = units
+            ?? new Units(
+                [.. Profiles.Select(profile => profile.Count > 0 ? profile.Mean : 0)],
+                [.. Profiles.Select(profile => profile.Variance > 0 ? Math.Sqrt(profile.Variance) : 1)]
+            );
     }
 
     public IReadOnlyList<Column> Columns { get; }
@@ -94,7 +101,8 @@ internal sealed class Sample
             for (int j = 0; j < p; j++)
             {
                 ReadOnlySpan<double> read = View(j, start + done, values[..cells.Length]);
-                double centre = Units.Centre[j], reciprocal = 1 / Units.Scale[j];
+                double centre = Units.Centre[j],
+                    reciprocal = 1 / Units.Scale[j];
                 for (int i = 0; i < cells.Length; i++)
                 {
                     store[cells[i] + j] = (read[i] - centre) * reciprocal;
@@ -103,10 +111,17 @@ internal sealed class Sample
         }
     }
 
-    /// <summary>Consecutive rows for threads to share. They depend on the data alone, so sums keep their order.</summary>
+    /// <summary>
+    /// Consecutive rows for threads to share. They depend on the data alone, so sums keep their order.
+    /// </summary>
     public (int Start, int End)[] Slices(int most = 8)
     {
         long count = Math.Clamp(Count / 16384, 1, most);
-        return [.. Enumerable.Range(0, (int)count).Select(i => ((int)(Count * (long)i / count), (int)(Count * (i + 1L) / count)))];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)count)
+                .Select(i => ((int)(Count * (long)i / count), (int)(Count * (i + 1L) / count))),
+        ];
     }
 }

@@ -3,7 +3,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Estimation;
 
-/// <summary>A model's constraints at a point: their values, and a row of derivatives in the free coordinates for each.</summary>
+/// <summary>
+/// A model's constraints at a point: their values, and a row of derivatives in the free coordinates for each.
+/// </summary>
 internal sealed class Linearization
 {
     public Linearization(ModelState state)
@@ -18,7 +20,10 @@ internal sealed class Linearization
             Values[i] = function.Evaluate(state.Values, gradient);
             for (int j = 0; j < gradient.Length; j++)
             {
-                if (structure.Coordinate[function.Rows[j]] is int coordinate and >= 0 && coordinate < structure.FreeCount)
+                if (
+                    structure.Coordinate[function.Rows[j]] is int coordinate and >= 0
+                    && coordinate < structure.FreeCount
+                )
                 {
                     Jacobian[i, coordinate] += gradient[j];
                 }
@@ -71,7 +76,8 @@ internal sealed class ConstrainedStep
         double[] reduced = gradient.ToArray();
         if (count > 0)
         {
-            Matrix moves = Product.Of(at.Jacobian, inverseHessian), gram = Product.Symmetric(moves, at.Jacobian.T);
+            Matrix moves = Product.Of(at.Jacobian, inverseHessian),
+                gram = Product.Symmetric(moves, at.Jacobian.T);
             double[] units = [.. gram.Diagonal().Select(cell => cell > 0 ? 1 / Math.Sqrt(cell) : 0)];
             double[] ahead = Vectors.Sum(at.Values, 1, at.Jacobian.Times(Direction));
             Vectors.Multiply(ahead, ahead, units);
@@ -80,7 +86,8 @@ internal sealed class ConstrainedStep
             Vectors.Add(reduced, -1, at.Jacobian.Combine(Multipliers));
             for (int i = 0; i < count; i++)
             {
-                Distances[i] = at.Violation(i) <= (units[i] > 0 ? 0 : 1e-12) ? 0
+                Distances[i] =
+                    at.Violation(i) <= (units[i] > 0 ? 0 : 1e-12) ? 0
                     : units[i] > 0 ? at.Violation(i) * units[i]
                     : double.PositiveInfinity;
             }
@@ -113,8 +120,12 @@ internal sealed class ConstrainedStep
             (double share, int blocking) = (1, -1);
             for (int k = 0; k < active.Count; k++)
             {
-                if (!constraints[active[k]].IsEquality && target[k] < 0
-                    && lambda[active[k]] / (lambda[active[k]] - target[k]) is double limit && limit < share)
+                if (
+                    !constraints[active[k]].IsEquality
+                    && target[k] < 0
+                    && lambda[active[k]] / (lambda[active[k]] - target[k]) is double limit
+                    && limit < share
+                )
                 {
                     (share, blocking) = (limit, active[k]);
                 }

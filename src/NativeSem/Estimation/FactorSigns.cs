@@ -33,9 +33,11 @@ internal static class FactorSigns
     private static IEnumerable<int> Leads(ModelState state)
     {
         IReadOnlyList<Parameter> rows = state.Structure.Table.Parameters;
-        return Enumerable.Range(0, rows.Count)
+        return Enumerable
+            .Range(0, rows.Count)
             .Where(row => rows[row].Op == Operator.Loading && (rows[row].Free || rows[row].Value != 0))
-            .DistinctBy(row => (rows[row].Lhs, rows[row].Group)).Where(row => rows[row].Free);
+            .DistinctBy(row => (rows[row].Lhs, rows[row].Group))
+            .Where(row => rows[row].Free);
     }
 
     // Factors that share a loading turn together.
@@ -43,13 +45,23 @@ internal static class FactorSigns
     {
         HashSet<(string, int)> factors = [(lead.Lhs, lead.Group)];
         (int Index, Parameter Item)[] loadings =
-            [.. structure.Table.Parameters.Index().Where(row => row.Item is { Op: Operator.Loading, Free: true })];
-        for (int before = 0; before < factors.Count;)
+        [
+            .. structure.Table.Parameters.Index().Where(row => row.Item is { Op: Operator.Loading, Free: true }),
+        ];
+        for (int before = 0; before < factors.Count; )
         {
             before = factors.Count;
             HashSet<int> shared =
-                [.. loadings.Where(row => factors.Contains((row.Item.Lhs, row.Item.Group))).Select(row => structure.Coordinate[row.Index])];
-            factors.UnionWith(loadings.Where(row => shared.Contains(structure.Coordinate[row.Index])).Select(row => (row.Item.Lhs, row.Item.Group)));
+            [
+                .. loadings
+                    .Where(row => factors.Contains((row.Item.Lhs, row.Item.Group)))
+                    .Select(row => structure.Coordinate[row.Index]),
+            ];
+            factors.UnionWith(
+                loadings
+                    .Where(row => shared.Contains(structure.Coordinate[row.Index]))
+                    .Select(row => (row.Item.Lhs, row.Item.Group))
+            );
         }
 
         return factors;
@@ -59,10 +71,13 @@ internal static class FactorSigns
     private static ModelState? Turned(ModelState state, HashSet<(string, int)> factors)
     {
         ModelStructure structure = state.Structure;
-        double[] wanted = [.. state.Values], theta = [.. state.Theta];
+        double[] wanted = [.. state.Values],
+            theta = [.. state.Theta];
         foreach ((int row, Parameter parameter) in structure.Table.Parameters.Index())
         {
-            if (factors.Contains((parameter.Lhs, parameter.Group)) != factors.Contains((parameter.Rhs, parameter.Group)))
+            if (
+                factors.Contains((parameter.Lhs, parameter.Group)) != factors.Contains((parameter.Rhs, parameter.Group))
+            )
             {
                 wanted[row] = -wanted[row];
                 if (structure.Coordinate[row] >= 0)
@@ -72,13 +87,18 @@ internal static class FactorSigns
             }
         }
 
-        if (structure.Evaluate(theta) is not ModelState turned
-            || turned.Values.Where((value, row) => Math.Abs(value - wanted[row]) > 1e-12 * Math.Abs(value)).Any())
+        if (
+            structure.Evaluate(theta) is not ModelState turned
+            || turned.Values.Where((value, row) => Math.Abs(value - wanted[row]) > 1e-12 * Math.Abs(value)).Any()
+        )
         {
             return null;
         }
 
-        Linearization before = new(state), after = new(turned);
-        return Enumerable.Range(0, before.Values.Length).All(i => after.Violation(i) <= before.Violation(i) + 1e-12) ? turned : null;
+        Linearization before = new(state),
+            after = new(turned);
+        return Enumerable.Range(0, before.Values.Length).All(i => after.Violation(i) <= before.Violation(i) + 1e-12)
+            ? turned
+            : null;
     }
 }

@@ -22,7 +22,8 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
 {
     public Evaluation? Evaluate(ModelState state)
     {
-        double[] gradient = new double[state.Structure.Dimension], values = new double[groups.Count];
+        double[] gradient = new double[state.Structure.Dimension],
+            values = new double[groups.Count];
         for (int group = 0; group < values.Length; group++)
         {
             NormalMoments implied = state.Groups[group].Normal();
@@ -53,7 +54,13 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
     }
 
     /// <summary>Adds the exact Hessian of complete data whose E-step is the given one.</summary>
-    public static void AddCompleteHessian(Matrix sum, double weight, PathState path, NormalMoments implied, Expectation step)
+    public static void AddCompleteHessian(
+        Matrix sum,
+        double weight,
+        PathState path,
+        NormalMoments implied,
+        Expectation step
+    )
     {
         Matrix precision = implied.Precision;
         (double[] g, Matrix matrixG) = MomentGradient(implied, step);
@@ -72,21 +79,32 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
     }
 }
 
-/// <summary>Half the weighted sum of squared moment residuals, ½e′He, over a constant that brings it to the usual scale.</summary>
+/// <summary>
+/// Half the weighted sum of squared moment residuals, ½e′He, over a constant that brings it to the usual scale.
+/// </summary>
 internal sealed class LeastSquaresObjective(
-    IReadOnlyList<MomentBlock> blocks, IReadOnlyList<IWeight> weights, double scale, Work work) : IObjective
+    IReadOnlyList<MomentBlock> blocks,
+    IReadOnlyList<IWeight> weights,
+    double scale,
+    Work work
+) : IObjective
 {
     private readonly double[] shares = [.. blocks.Select(block => block.Count / blocks.Sum(any => any.Count) / scale)];
 
     public Evaluation? Evaluate(ModelState state)
     {
-        double[] gradient = new double[state.Structure.Dimension], values = new double[blocks.Count];
+        double[] gradient = new double[state.Structure.Dimension],
+            values = new double[blocks.Count];
         for (int group = 0; group < values.Length; group++)
         {
             double[] residual = Vectors.Difference(blocks[group].Vector, state.Vector(group));
             Span<double> weighted = weights[group].Apply(Matrix.OfRow(residual), work).Row(0);
             values[group] = Vectors.Dot(residual, weighted) / 2;
-            Vectors.Add(gradient.AsSpan(0, state.Structure.FittedCount), -shares[group], state.Jacobian(group).Times(weighted));
+            Vectors.Add(
+                gradient.AsSpan(0, state.Structure.FittedCount),
+                -shares[group],
+                state.Jacobian(group).Times(weighted)
+            );
         }
 
         return new Evaluation(state, Vectors.Dot(shares, values), gradient, values);

@@ -32,13 +32,17 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
 {
     public const int DefaultIterations = 2000;
 
-    /// <summary>On the decrement. With 10,000 rows it leaves the estimates 10⁻⁵ standard errors from the optimum.</summary>
+    /// <summary>
+    /// On the decrement. With 10,000 rows it leaves the estimates 10⁻⁵ standard errors from the optimum.
+    /// </summary>
     public const double Tolerance = 1e-14;
 
     private const double LeastDamping = 1e-11;
     private const double Near = 3e-3;
 
-    /// <summary>Below this decrement, differences in the objective drown in rounding and only gradients are trusted.</summary>
+    /// <summary>
+    /// Below this decrement, differences in the objective drown in rounding and only gradients are trusted.
+    /// </summary>
     private const double Unresolved = 1e-10;
 
     /// <summary>Null if the objective or a constraint is not defined at the start.</summary>
@@ -52,7 +56,10 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             return null;
         }
 
-        int free = point.State.Structure.FreeCount, age = 0, checks = 0, unresolved = 0;
+        int free = point.State.Structure.FreeCount,
+            age = 0,
+            checks = 0,
+            unresolved = 0;
         double damping = LeastDamping;
         double[] penalties = new double[constraints.Values.Length];
         Matrix? inverse = hessian is null ? null : Invert(hessian, constraints, damping);
@@ -61,9 +68,12 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
         {
             work.Poll();
             bool fresh = inverse is null;
-            inverse ??= Invert(objective.Curvature(point.State), constraints, damping) ?? new Matrix(free, free).Scale(double.NaN);
+            inverse ??= Invert(objective.Curvature(point.State), constraints, damping)
+                ?? new Matrix(free, free).Scale(double.NaN);
             var step = new ConstrainedStep(inverse, point.Gradient.AsSpan(0, free), constraints);
-            (age, trusted) = fresh ? (0, damping == LeastDamping && step.Decrement < 0.1) : (age + 1, trusted && age < 40);
+            (age, trusted) = fresh
+                ? (0, damping == LeastDamping && step.Decrement < 0.1)
+                : (age + 1, trusted && age < 40);
             unresolved = step.Decrement < Unresolved ? unresolved + 1 : 0;
             if (step.Infeasibility < 1e-8 && (step.Decrement < tolerance || unresolved > 25))
             {
@@ -84,10 +94,17 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
 
             for (int i = 0; i < penalties.Length; i++)
             {
-                penalties[i] = Math.Max(2 * Math.Abs(step.Multipliers[i]), (penalties[i] / 2) + Math.Abs(step.Multipliers[i]));
+                penalties[i] = Math.Max(
+                    2 * Math.Abs(step.Multipliers[i]),
+                    (penalties[i] / 2) + Math.Abs(step.Multipliers[i])
+                );
             }
 
-            if (Search(point, constraints, step, penalties) is not (Evaluation next, Linearization nextConstraints, double length))
+            if (
+                Search(point, constraints, step, penalties)
+                is not
+                (Evaluation next, Linearization nextConstraints, double length)
+            )
             {
                 if (fresh && damping > 1)
                 {
@@ -98,8 +115,10 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
                 continue;
             }
 
-            bool score = length < 0.1 || (fresh && step.Decrement > Near && iteration < 12 && hessian is null) || age >= 60;
-            damping = length < 0.1 && fresh ? Math.Clamp(10 * damping, 1e-4, 1)
+            bool score =
+                length < 0.1 || (fresh && step.Decrement > Near && iteration < 12 && hessian is null) || age >= 60;
+            damping =
+                length < 0.1 && fresh ? Math.Clamp(10 * damping, 1e-4, 1)
                 : length == 1 ? Math.Max(LeastDamping, damping / 30)
                 : damping;
             inverse = score ? null : Update(inverse, step, length, (point, constraints), (next, nextConstraints));
@@ -118,7 +137,10 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
         for (int i = 0; i < constraints.Values.Length; i++)
         {
             double[] row = [.. constraints.Jacobian.Row(i)];
-            if (constraints.Constraints[i].IsEquality && row.Select((cell, j) => cell * cell / diagonal[j]).Sum() is double size and > 0)
+            if (
+                constraints.Constraints[i].IsEquality
+                && row.Select((cell, j) => cell * cell / diagonal[j]).Sum() is double size and > 0
+            )
             {
                 hessian.AddOuter(0.1 / size, row, row);
             }
@@ -134,10 +156,15 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
 
     // The BFGS update of the inverse Hessian of the Lagrangian. Without positive curvature it is skipped.
     private static Matrix Update(
-        Matrix inverse, ConstrainedStep step, double length,
-        (Evaluation Point, Linearization Constraints) from, (Evaluation Point, Linearization Constraints) to)
+        Matrix inverse,
+        ConstrainedStep step,
+        double length,
+        (Evaluation Point, Linearization Constraints) from,
+        (Evaluation Point, Linearization Constraints) to
+    )
     {
-        double[] s = [.. step.Direction], y = Vectors.Difference(to.Point.Gradient.AsSpan(0, s.Length), from.Point.Gradient.AsSpan(0, s.Length));
+        double[] s = [.. step.Direction],
+            y = Vectors.Difference(to.Point.Gradient.AsSpan(0, s.Length), from.Point.Gradient.AsSpan(0, s.Length));
         Vectors.Scale(s, length);
         Vectors.Add(y, -1, to.Constraints.Jacobian.Combine(step.Multipliers));
         Vectors.Add(y, 1, from.Constraints.Jacobian.Combine(step.Multipliers));
@@ -153,18 +180,25 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     }
 
     private (Evaluation, Linearization)? At(ModelState? state) =>
-        state is not null && new Linearization(state) is { IsFinite: true } constraints
-            && objective.Evaluate(state) is Evaluation point && double.IsFinite(point.Value + point.Gradient.Sum())
+        state is not null
+        && new Linearization(state) is { IsFinite: true } constraints
+        && objective.Evaluate(state) is Evaluation point
+        && double.IsFinite(point.Value + point.Gradient.Sum())
             ? (point, constraints)
             : null;
 
     private (Evaluation, Linearization, double)? Search(
-        Evaluation point, Linearization constraints, ConstrainedStep step, double[] penalties)
+        Evaluation point,
+        Linearization constraints,
+        ConstrainedStep step,
+        double[] penalties
+    )
     {
-        double penalty = constraints.Penalty(penalties), merit = point.Value + penalty;
+        double penalty = constraints.Penalty(penalties),
+            merit = point.Value + penalty;
         double slope = Math.Min(0, Vectors.Dot(step.Direction, point.Gradient) - penalty);
         double rounding = step.Decrement < Unresolved ? 1e-6 : 1e-14 * Math.Abs(merit);
-        for (double length = 1; length > 1e-7 && double.IsFinite(step.Decrement);)
+        for (double length = 1; length > 1e-7 && double.IsFinite(step.Decrement); )
         {
             double[] theta = Vectors.Sum(point.State.Theta, length, step.Direction);
             if (At(point.State.Structure.Evaluate(theta)) is not (Evaluation next, Linearization nextConstraints))

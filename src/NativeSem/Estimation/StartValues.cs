@@ -8,7 +8,9 @@ namespace NativeSem.Estimation;
 /// <summary>How start values are made. The later ways are tried when the earlier fail.</summary>
 internal enum StartStyle
 {
-    /// <summary>Each factor from its own indicators, then regressions and covariances from the factors' correlations.</summary>
+    /// <summary>
+    /// Each factor from its own indicators, then regressions and covariances from the factors' correlations.
+    /// </summary>
     Estimated,
 
     /// <summary>As estimated, with weak regressions and covariances.</summary>
@@ -21,7 +23,9 @@ internal enum StartStyle
     Reversed,
 }
 
-/// <summary>Start values from the saturated moments. They change with the units of the variables as estimates do.</summary>
+/// <summary>
+/// Start values from the saturated moments. They change with the units of the variables as estimates do.
+/// </summary>
 internal sealed class StartValues
 {
     private readonly ModelStructure structure;
@@ -50,8 +54,13 @@ internal sealed class StartValues
         foreach ((int row, Parameter parameter) in structure.Table.Parameters.Index())
         {
             // Intercepts are solved for, and a start that has failed once is not used again.
-            if (structure.Coordinate[row] is int coordinate and >= 0 && coordinate < structure.FreeCount
-                && !double.IsNaN(parameter.Value) && style <= StartStyle.Cautious && parameter.Op != Operator.Intercept)
+            if (
+                structure.Coordinate[row] is int coordinate and >= 0
+                && coordinate < structure.FreeCount
+                && !double.IsNaN(parameter.Value)
+                && style <= StartStyle.Cautious
+                && parameter.Op != Operator.Intercept
+            )
             {
                 theta[coordinate] = parameter.Value;
             }
@@ -85,8 +94,8 @@ internal sealed class StartValues
 
             foreach (Slot slot in model.Intercepts.Where(slot => slot.Coordinate >= structure.FreeCount))
             {
-                theta[slot.Coordinate] = (block.Normal.Mean[slot.I] * scale[slot.I])
-                    + (model.HasOwnMean[slot.I] ? 0 : model.Centre(slot.I));
+                theta[slot.Coordinate] =
+                    (block.Normal.Mean[slot.I] * scale[slot.I]) + (model.HasOwnMean[slot.I] ? 0 : model.Centre(slot.I));
             }
         }
     }
@@ -94,9 +103,13 @@ internal sealed class StartValues
     /// <summary>Doubles the free variances, for a start at which fixed covariances leave Σ indefinite.</summary>
     public static void Inflate(ModelStructure structure, double[] theta)
     {
-        foreach (int coordinate in structure.Groups.SelectMany(group => group.Covariances)
-            .Where(slot => slot.I == slot.J && slot.Coordinate >= 0 && slot.Coordinate < structure.FreeCount)
-            .Select(slot => slot.Coordinate).Distinct())
+        foreach (
+            int coordinate in structure
+                .Groups.SelectMany(group => group.Covariances)
+                .Where(slot => slot.I == slot.J && slot.Coordinate >= 0 && slot.Coordinate < structure.FreeCount)
+                .Select(slot => slot.Coordinate)
+                .Distinct()
+        )
         {
             theta[coordinate] = 2 * Math.Abs(theta[coordinate]);
         }
@@ -105,15 +118,21 @@ internal sealed class StartValues
     // The means are linear in the intercepts. Repeating the solve recovers the digits that huge means cost.
     private static void SolveIntercepts(ModelStructure structure, IReadOnlyList<MomentBlock> blocks, double[] theta)
     {
-        if (structure.IsOrdinal || structure.Groups.All(group => !group.HasOwnMean.AsSpan(0, group.Observed).Contains(false)))
+        if (
+            structure.IsOrdinal
+            || structure.Groups.All(group => !group.HasOwnMean.AsSpan(0, group.Observed).Contains(false))
+        )
         {
             return;
         }
 
         int[] coordinates =
         [
-            .. structure.Groups.SelectMany(group => group.Intercepts).Select(slot => slot.Coordinate)
-                .Where(coordinate => coordinate >= 0 && coordinate < structure.FreeCount).Distinct(),
+            .. structure
+                .Groups.SelectMany(group => group.Intercepts)
+                .Select(slot => slot.Coordinate)
+                .Where(coordinate => coordinate >= 0 && coordinate < structure.FreeCount)
+                .Distinct(),
         ];
         for (int round = 0; round < 3 && structure.Evaluate(theta) is ModelState state; round++)
         {
@@ -121,7 +140,9 @@ internal sealed class StartValues
             double[] pull = new double[coordinates.Length];
             foreach ((int group, PathState path) in state.Groups.Index())
             {
-                Matrix rows = Matrix.Of(coordinates.Length, path.Mean.Length, (i, j) => path.MeanJacobian[coordinates[i], j]);
+                Matrix rows = Matrix.Of(coordinates.Length, path.Mean.Length, (i, j) =>
+                    path.MeanJacobian[coordinates[i], j]
+                );
                 Product.Add(normal, 1, rows, rows.T);
                 Vectors.Add(pull, 1, rows.Times(Vectors.Difference(blocks[group].Normal.Mean, path.Mean)));
             }
@@ -139,7 +160,8 @@ internal sealed class StartValues
     }
 
     // A fixed value, a user's start, or what an equal parameter has been given; otherwise NaN.
-    private double Known(Slot slot) => slot.Coordinate < 0 ? structure.Table.Parameters[slot.Row].Value : theta[slot.Coordinate];
+    private double Known(Slot slot) =>
+        slot.Coordinate < 0 ? structure.Table.Parameters[slot.Row].Value : theta[slot.Coordinate];
 
     private void Offer(Slot slot, double value)
     {
@@ -153,7 +175,8 @@ internal sealed class StartValues
 
     private void Loadings()
     {
-        ILookup<int, Slot> indicators = model.Paths.Where(slot => IsLoading(slot) && (slot.Coordinate >= 0 || Known(slot) != 0))
+        ILookup<int, Slot> indicators = model
+            .Paths.Where(slot => IsLoading(slot) && (slot.Coordinate >= 0 || Known(slot) != 0))
             .ToLookup(slot => slot.J);
         List<int> waiting = [.. Enumerable.Range(model.Observed, model.Nodes - model.Observed)];
         while (waiting.Count > 0)
@@ -171,7 +194,10 @@ internal sealed class StartValues
 
     private void Factor(int factor, Slot[] slots)
     {
-        double variance = model.Covariances.Where(slot => slot.I == factor && slot.J == factor).Select(Known).FirstOrDefault(double.NaN);
+        double variance = model
+            .Covariances.Where(slot => slot.I == factor && slot.J == factor)
+            .Select(Known)
+            .FirstOrDefault(double.NaN);
         if (slots.Length == 0)
         {
             sd[factor] = variance > 0 ? Math.Sqrt(variance) : 1;
@@ -179,7 +205,8 @@ internal sealed class StartValues
         }
 
         double[] loadings = PrincipalAxis([.. slots.Select(slot => slot.I)]);
-        int marker = Array.FindIndex(slots, slot => Math.Abs(Known(slot)) > 0), lead = Math.Max(marker, 0);
+        int marker = Array.FindIndex(slots, slot => Math.Abs(Known(slot)) > 0),
+            lead = Math.Max(marker, 0);
         if (loadings[lead] * (marker < 0 ? 1 : Known(slots[marker])) < 0)
         {
             Vectors.Scale(loadings, -1);
@@ -190,7 +217,8 @@ internal sealed class StartValues
             loadings[i] *= i == lead ? 0.5 : -1;
         }
 
-        sd[factor] = variance > 0 ? Math.Sqrt(variance)
+        sd[factor] =
+            variance > 0 ? Math.Sqrt(variance)
             : marker >= 0 ? Math.Abs(loadings[marker] * sd[slots[marker].I] / Known(slots[marker]))
             : slots.Select((slot, i) => Math.Abs(loadings[i] * sd[slot.I])).Average();
         double size = Vectors.Dot(loadings, loadings);
@@ -236,7 +264,9 @@ internal sealed class StartValues
 
             double[] image = reduced.Times(loadings);
             double norm = Math.Sqrt(Math.Max(Vectors.Dot(image, loadings), 1e-12));
-            loadings = Array.ConvertAll(image, slot => Math.CopySign(Math.Clamp(Math.Abs(slot) / norm, 0.1, 0.95), slot));
+            loadings = Array.ConvertAll(image, slot =>
+                Math.CopySign(Math.Clamp(Math.Abs(slot) / norm, 0.1, 0.95), slot)
+            );
         }
 
         return loadings;
@@ -245,12 +275,19 @@ internal sealed class StartValues
     private void Regressions()
     {
         double strength = (style == StartStyle.Estimated ? 1 : 0.2) * (model.IsRecursive ? 1 : 0.5);
-        foreach (IGrouping<int, Slot> equation in model.Paths.Where(slot => !IsLoading(slot) && Known(slot) != 0).GroupBy(slot => slot.I))
+        foreach (
+            IGrouping<int, Slot> equation in model
+                .Paths.Where(slot => !IsLoading(slot) && Known(slot) != 0)
+                .GroupBy(slot => slot.I)
+        )
         {
             int[] predictors = [.. equation.Select(slot => slot.J)];
             double[] cross = [.. predictors.Select(j => correlation[equation.Key, j])];
             double[]? slopes = Cholesky.Try(correlation.Select(predictors), 1e-9)?.Solve(cross);
-            slopes = slopes is not null && Vectors.Dot(slopes, cross) < 1 ? slopes : Array.ConvertAll(cross, r => r / (1 + cross.Length));
+            slopes =
+                slopes is not null && Vectors.Dot(slopes, cross) < 1
+                    ? slopes
+                    : Array.ConvertAll(cross, r => r / (1 + cross.Length));
             explained[equation.Key] += strength * Vectors.Dot(slopes, cross);
             foreach ((int i, Slot slot) in equation.Index())
             {
@@ -263,7 +300,8 @@ internal sealed class StartValues
     {
         foreach (Slot slot in model.Covariances)
         {
-            double share = slot.I == slot.J ? Math.Max(0.1, 1 - explained[slot.I])
+            double share =
+                slot.I == slot.J ? Math.Max(0.1, 1 - explained[slot.I])
                 : explained[slot.I] > 0 || explained[slot.J] > 0 ? 0
                 : correlation[slot.I, slot.J] * (style == StartStyle.Estimated ? 1 : 0.1);
             Offer(slot, share * sd[slot.I] * sd[slot.J]);
@@ -274,7 +312,12 @@ internal sealed class StartValues
     {
         foreach (Slot slot in model.Intercepts)
         {
-            Offer(slot, slot.I < model.Observed && model.HasOwnMean[slot.I] ? block.Normal.Mean[slot.I] * block.Units.Scale[slot.I] : 0);
+            Offer(
+                slot,
+                slot.I < model.Observed && model.HasOwnMean[slot.I]
+                    ? block.Normal.Mean[slot.I] * block.Units.Scale[slot.I]
+                    : 0
+            );
         }
 
         Array.ForEach(model.Scales, slot => Offer(slot, 1));

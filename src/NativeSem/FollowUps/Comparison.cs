@@ -35,11 +35,18 @@ internal sealed class Comparison
             "standard" when !first.IsOrdinal || first.Setting("estimator") == "WLS" => [Plain],
             _ => [FromProjection],
         };
-        this.method = method is null ? offered[0] : offered.Contains(method) ? method
-            : throw new SemException($"method = '{method}' does not suit these fits. Choose {Wording.Names(offered, "or")}.");
+        this.method =
+            method is null ? offered[0]
+            : offered.Contains(method) ? method
+            : throw new SemException(
+                $"method = '{method}' does not suit these fits. Choose {Wording.Names(offered, "or")}."
+            );
         if (fits.Any(fit => !Conditions(fit).SetEquals(Conditions(first))) && first.HasMeasure("aic"))
         {
-            warnings.Add("The models fix different covariates or differ in their mean structure, so AIC and BIC are not comparable.");
+            warnings.Add(
+                "The models fix different covariates or differ in their mean structure, so AIC "
+                    + "and BIC are not comparable."
+            );
         }
     }
 
@@ -47,67 +54,118 @@ internal sealed class Comparison
 
     public TableSet Run()
     {
-        Column Each(string name, Func<StoredFit, double> cell) => Column.OfNumbers(name, models.Select(model => cell(model.Fit)).ToArray());
-        Column Steps(string name, IEnumerable<double> cells) => Column.OfNumbers(name, cells.Prepend(double.NaN).ToArray());
+        Column Each(string name, Func<StoredFit, double> cell) =>
+            Column.OfNumbers(name, models.Select(model => cell(model.Fit)).ToArray());
+        Column Steps(string name, IEnumerable<double> cells) =>
+            Column.OfNumbers(name, cells.Prepend(double.NaN).ToArray());
         int[] steps = [.. Enumerable.Range(1, models.Length - 1)];
         double[] df = [.. steps.Select(i => models[i].Fit.Measure("df") - models[i - 1].Fit.Measure("df"))];
-        warnings.AddRange(steps.Where(i => df[i - 1] == 0).Select(i => $"{Pair(i)} have the same degrees of freedom, so there is no test."));
-        List<Column> columns = [Column.OfTexts("model", models.Select(model => model.Name)), Each("df", fit => fit.Measure("df"))];
+        warnings.AddRange(
+            steps
+                .Where(i => df[i - 1] == 0)
+                .Select(i => $"{Pair(i)} have the same degrees of freedom, so there is no test.")
+        );
+        List<Column> columns =
+        [
+            Column.OfTexts("model", models.Select(model => model.Name)),
+            Each("df", fit => fit.Measure("df")),
+        ];
         if (models[0].Fit.PoolsEstimates)
         {
-            PooledTest[] tests = [.. steps.Select(i => df[i - 1] == 0 ? new PooledTest(double.NaN, 0, double.NaN, 0) : Pooled(i))];
-            columns.AddRange(Steps("F", tests.Select(test => test.F)), Steps("df.diff", df),
-                Steps("df2", tests.Select(test => test.Df2)), Steps("pvalue", tests.Select(test => test.PValue)));
+            PooledTest[] tests =
+            [
+                .. steps.Select(i => df[i - 1] == 0 ? new PooledTest(double.NaN, 0, double.NaN, 0) : Pooled(i)),
+            ];
+            columns.AddRange(
+                Steps("F", tests.Select(test => test.F)),
+                Steps("df.diff", df),
+                Steps("df2", tests.Select(test => test.Df2)),
+                Steps("pvalue", tests.Select(test => test.PValue))
+            );
         }
         else
         {
             double[] statistics = [.. steps.Select(i => Single(i, df[i - 1]))];
-            columns.AddRange(Each("aic", fit => fit.Measure("aic")), Each("bic", fit => fit.Measure("bic")), Each("chisq", fit => fit.Measure("chisq")),
-                Steps("chisq.diff", statistics), Steps("df.diff", df),
-                Steps("pvalue", statistics.Zip(df, (statistic, k) => statistic < 0 ? double.NaN : Distributions.ChiSquareTail(statistic, k))));
+            columns.AddRange(
+                Each("aic", fit => fit.Measure("aic")),
+                Each("bic", fit => fit.Measure("bic")),
+                Each("chisq", fit => fit.Measure("chisq")),
+                Steps("chisq.diff", statistics),
+                Steps("df.diff", df),
+                Steps(
+                    "pvalue",
+                    statistics.Zip(df, (statistic, k) =>
+                        statistic < 0 ? double.NaN : Distributions.ChiSquareTail(statistic, k)
+                    )
+                )
+            );
         }
 
         return [new Table("compare", columns), Table.OfTexts("warnings", warnings)];
     }
 
     private static HashSet<string> Conditions(StoredFit fit) =>
-        [.. fit.Table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs), "means: " + fit.Setting("meanstructure")];
+        [
+            .. fit.Table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs),
+            "means: " + fit.Setting("meanstructure"),
+        ];
 
     private static string? Obstacle(StoredFit a, StoredFit b)
     {
         string[] onlyOne = [.. a.Table.Observed.Except(b.Table.Observed), .. b.Table.Observed.Except(a.Table.Observed)];
-        string? setting = Array.Find(["estimator", "missing", "test", "aux", "ordered", "pool", "pool.test"], name => a.Setting(name) != b.Setting(name));
+        string? setting = Array.Find(["estimator", "missing", "test", "aux", "ordered", "pool", "pool.test"], name =>
+            a.Setting(name) != b.Setting(name)
+        );
         return !a.Converged || !b.Converged ? "one did not converge"
-            : onlyOne.Length > 0 ? $"they have different variables ({Wording.Names(onlyOne)} {(onlyOne.Length == 1 ? "is" : "are")} in only one)"
-            : a.Status("nobs") != b.Status("nobs") ? $"they use different rows ({Wording.Number(a.Status("nobs"))} and {Wording.Number(b.Status("nobs"))})"
+            : onlyOne.Length > 0
+                ? $"they have different variables ({Wording.Names(onlyOne)} "
+                    + $"{(onlyOne.Length == 1 ? "is" : "are")} in only one)"
+            : a.Status("nobs") != b.Status("nobs")
+                ? $"they use different rows ({Wording.Number(a.Status("nobs"))} and {Wording.Number(b.Status("nobs"))})"
             : !a.Labels.SequenceEqual(b.Labels) ? "they have different groups"
             : setting is not null ? $"they differ in {setting} ('{a.Setting(setting)}' and '{b.Setting(setting)}')"
             : a.Setting("test") == "none" ? "they were fitted with test = 'none'"
             : a.Status("imputations") != b.Status("imputations") ? "they pool different imputations"
             : !SameMoments(a, b) ? "they were fitted to different data (other rows or values)"
-            : new[] { a, b }.Any(fit => !fit.IsPooled && fit.HasMeasure("chisq") && !fit.HasMeasure("rmsea")) ? "one is not identified"
+            : new[] { a, b }.Any(fit => !fit.IsPooled && fit.HasMeasure("chisq") && !fit.HasMeasure("rmsea"))
+                ? "one is not identified"
             : null;
     }
 
     // The order of rows and columns does not matter, so the saturated moments tell whether the data are the same.
-    private static bool SameMoments(StoredFit a, StoredFit b) => a.Tables.All("sample.cov").Zip(b.Tables.All("sample.cov")).All(pair =>
-    {
-        (Table x, Table y) = pair;
-        string[] names = x.Texts();
-        int[] places = [.. names.Select(name => Array.IndexOf(y.Texts(), name))];
-        return names.Index().All(j => names.Index().All(i => x[j.Item][i.Index] is double cell && double.IsNaN(cell)
-            ? double.IsNaN(y[j.Item][places[i.Index]])
-            : Math.Abs(cell - y[j.Item][places[i.Index]]) <= 1e-5 * Math.Sqrt(x[i.Item][i.Index] * x[j.Item][j.Index])));
-    }) && (a.HasMeasure("chisq") || a.Status("fingerprint") == b.Status("fingerprint"));
+    private static bool SameMoments(StoredFit a, StoredFit b) =>
+        a.Tables.All("sample.cov")
+            .Zip(b.Tables.All("sample.cov"))
+            .All(pair =>
+            {
+                (Table x, Table y) = pair;
+                string[] names = x.Texts();
+                int[] places = [.. names.Select(name => Array.IndexOf(y.Texts(), name))];
+                return names
+                    .Index()
+                    .All(j =>
+                        names
+                            .Index()
+                            .All(i =>
+                                x[j.Item][i.Index] is double cell && double.IsNaN(cell)
+                                    ? double.IsNaN(y[j.Item][places[i.Index]])
+                                    : Math.Abs(cell - y[j.Item][places[i.Index]])
+                                        <= 1e-5 * Math.Sqrt(x[i.Item][i.Index] * x[j.Item][j.Index])
+                            )
+                    );
+            }) && (a.HasMeasure("chisq") || a.Status("fingerprint") == b.Status("fingerprint"));
 
     // tr(UΓ), which the scaling factors give back.
-    private static double Trace(Func<string, double> measure) => measure("df") == 0 ? 0 : measure("df") * measure("chisq.scaling.factor");
+    private static double Trace(Func<string, double> measure) =>
+        measure("df") == 0 ? 0 : measure("df") * measure("chisq.scaling.factor");
 
-    // Satorra (2000), scaled and shifted. The restricted model's directions are found within the other's by least squares.
+    // Satorra (2000), scaled and shifted. The restricted model's directions are found within the other's by least
+    // squares.
     private static double Projected(Fit free, Fit restricted, double difference, double df)
     {
         Problem problem = free.Problem;
-        Matrix bread, meat;
+        Matrix bread,
+            meat;
         if (problem.Method.Test == "yuan.bentler.mplus")
         {
             (bread, meat) = (free.Hessian, free.FirstOrder);
@@ -118,7 +176,8 @@ internal sealed class Comparison
             (bread, meat) = (projection.Bread, projection.Meat);
         }
 
-        Matrix normal = new(bread.Rows, bread.Rows), cross = new(bread.Rows, restricted.Solution.Directions);
+        Matrix normal = new(bread.Rows, bread.Rows),
+            cross = new(bread.Rows, restricted.Solution.Directions);
         for (int group = 0; group < problem.Blocks.Count; group++)
         {
             Matrix wide = Aligned(free, free, group);
@@ -127,21 +186,30 @@ internal sealed class Comparison
         }
 
         Matrix? within = Elimination.SymmetricInverse(normal) is Matrix inverse ? Product.Of(inverse, cross) : null;
-        if (within is null || Elimination.SymmetricInverse(bread) is not Matrix tested
-            || Elimination.SymmetricInverse(Product.Sandwich(within.T, bread)) is not Matrix kept)
+        if (
+            within is null
+            || Elimination.SymmetricInverse(bread) is not Matrix tested
+            || Elimination.SymmetricInverse(Product.Sandwich(within.T, bread)) is not Matrix kept
+        )
         {
             return double.NaN;
         }
 
         Matrix product = Product.Of(tested.Add(Product.Sandwich(within, kept), -1), meat);
-        return ScaledTest.Of(Scaling.Shifted, new Misfit(difference, df, product.Trace()), product.TraceOfSquare()).Statistic;
+        return ScaledTest
+            .Of(Scaling.Shifted, new Misfit(difference, df, product.Trace()), product.TraceOfSquare())
+            .Statistic;
     }
 
     // A fit's Jacobian with the moments in another fit's order.
     private static Matrix Aligned(Fit fit, Fit order, int group)
     {
         Dictionary<(string, string), int> places = Keys(fit).Index().ToDictionary(key => key.Item, key => key.Index);
-        int[] columns = [.. Keys(order).Select(key => places.TryGetValue(key, out int place) ? place : places[(key.Second, key.First)])];
+        int[] columns =
+        [
+            .. Keys(order)
+                .Select(key => places.TryGetValue(key, out int place) ? place : places[(key.Second, key.First)]),
+        ];
         Matrix jacobian = fit.Solution.Jacobian(group);
         return Matrix.Of(jacobian.Rows, columns.Length, (i, j) => jacobian[i, columns[j]]);
 
@@ -149,9 +217,15 @@ internal sealed class Comparison
         {
             IReadOnlyList<string> names = fit.Problem.Table.Observed;
             bool ordinal = fit.Problem.Method.IsOrdinal;
-            return fit.Solution.Structure.Groups[0].Thresholds.Select(slot => (names[slot.I], "|" + fit.Problem.Table.Parameters[slot.Row].Rhs))
-                .Concat(MomentLayout.Pairs(names.Count).Where(pair => !ordinal || pair.Second > pair.First)
-                    .Select(pair => (names[pair.First], pair.Second < 0 ? "" : names[pair.Second])));
+            return fit
+                .Solution.Structure.Groups[0]
+                .Thresholds.Select(slot => (names[slot.I], "|" + fit.Problem.Table.Parameters[slot.Row].Rhs))
+                .Concat(
+                    MomentLayout
+                        .Pairs(names.Count)
+                        .Where(pair => !ordinal || pair.Second > pair.First)
+                        .Select(pair => (names[pair.First], pair.Second < 0 ? "" : names[pair.Second]))
+                );
         }
     }
 
@@ -160,7 +234,8 @@ internal sealed class Comparison
     private double Single(int step, double df)
     {
         (StoredFit free, StoredFit restricted) = (models[step - 1].Fit, models[step].Fit);
-        double difference = free.HasMeasure("chisq") ? restricted.Measure("chisq") - free.Measure("chisq")
+        double difference = free.HasMeasure("chisq")
+            ? restricted.Measure("chisq") - free.Measure("chisq")
             : 2 * (free.Measure("logl") - restricted.Measure("logl"));
         difference = Math.Abs(difference) < 1e-7 ? 0 : difference;
         if (df == 0)
@@ -170,7 +245,10 @@ internal sealed class Comparison
 
         if (difference < 0)
         {
-            warnings.Add($"{Pair(step)} are not nested, or one is at a local optimum: the one with more restrictions fits better.");
+            warnings.Add(
+                $"{Pair(step)} are not nested, or one is at a local optimum: the one with more "
+                    + "restrictions fits better."
+            );
             return difference;
         }
 
@@ -184,7 +262,9 @@ internal sealed class Comparison
         double factor = method == Plain ? 1 : (Trace(restricted) - Trace(free)) / df;
         if (!(factor > 0))
         {
-            warnings.Add($"{Pair(step)} have no positive scaling factor for their difference. Use method = '{FromProjection}'.");
+            warnings.Add(
+                $"{Pair(step)} have no positive scaling factor for their difference. Use method = '{FromProjection}'."
+            );
         }
 
         return factor > 0 ? factor : double.NaN;
@@ -206,14 +286,16 @@ internal sealed class Comparison
             double[] scaled = new double[ratios.Each.Length];
             free.Preparation.Work.Step("Comparing imputations", scaled.Length, i =>
             {
-                Fit Refit(PooledFit pooled) => new(pooled.Preparation.Problem(pooled.Fits[i].Number, pooled.Preparation.Work.Serial));
+                Fit Refit(PooledFit pooled) =>
+                    new(pooled.Preparation.Problem(pooled.Fits[i].Number, pooled.Preparation.Work.Serial));
                 scaled[i] = Projected(Refit(free), Refit(restricted), ratios.Each[i], ratios.Df);
             });
             test = Pooling.D2(scaled, ratios.Df);
         }
         else
         {
-            static Func<string, double> Mean(PooledFit pooled) => name => pooled.Fits.Average(fit => fit.Measures[name]);
+            static Func<string, double> Mean(PooledFit pooled) =>
+                name => pooled.Fits.Average(fit => fit.Measures[name]);
             test = ratios.Pool(free.Test);
             test = test with { F = test.F / Factor(step, Mean(free), Mean(restricted), ratios.Df) };
         }

@@ -6,7 +6,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.FollowUps;
 
-/// <summary>Factor scores from whatever each row observes. A row that observes nothing, or is in no group, gets NaN.</summary>
+/// <summary>
+/// Factor scores from whatever each row observes. A row that observes nothing, or is in no group, gets NaN.
+/// </summary>
 internal sealed class FactorScores
 {
     private readonly Problem problem;
@@ -15,13 +17,17 @@ internal sealed class FactorScores
 
     public FactorScores(StoredFit stored, Table? data, bool bartlett)
     {
-        string? obstacle = stored.Table.Latent.Count == 0 ? "the model has no latent variables"
+        string? obstacle =
+            stored.Table.Latent.Count == 0 ? "the model has no latent variables"
             : stored.IsOrdinal ? "they are not supported for ordinal items"
             : stored.IsPooled ? "they are not supported for imputations"
             : (data ?? stored.Tables.Find("data")) is null ? "the model was fitted to sample.cov, so data must be given"
-            : stored.Tables.Find("data") is null && stored.Tables.Find("given.sample.mean") is null ? "the fit has no sample.mean to centre the data"
+            : stored.Tables.Find("data") is null && stored.Tables.Find("given.sample.mean") is null
+                ? "the fit has no sample.mean to centre the data"
             : null;
-        fit = obstacle is null ? stored.SoundFit("factor scores") : throw new SemException($"There can be no factor scores: {obstacle}.");
+        fit = obstacle is null
+            ? stored.SoundFit("factor scores")
+            : throw new SemException($"There can be no factor scores: {obstacle}.");
         problem = fit.Problem;
         Table rows = data ?? stored.Tables["data"];
         Column[] columns = Columns(rows, stored.Tables.Find("data"));
@@ -31,8 +37,12 @@ internal sealed class FactorScores
         {
             int[] members =
             [
-                .. Enumerable.Range(0, rows.Rows).Where(row =>
-                    (groups is null ? stored.Labels.Length == 1 : groups.Text(row) == label) && columns.Any(column => !double.IsNaN(column[row]))),
+                .. Enumerable
+                    .Range(0, rows.Rows)
+                    .Where(row =>
+                        (groups is null ? stored.Labels.Length == 1 : groups.Text(row) == label)
+                        && columns.Any(column => !double.IsNaN(column[row]))
+                    ),
             ];
             if (members.Length > 0)
             {
@@ -41,7 +51,8 @@ internal sealed class FactorScores
         }
     }
 
-    public Table Frame() => new("scores", [.. problem.Table.Latent.Select((name, k) => Column.OfNumbers(name, scores[k]))]);
+    public Table Frame() =>
+        new("scores", [.. problem.Table.Latent.Select((name, k) => Column.OfNumbers(name, scores[k]))]);
 
     private static Completion Complete(Sample sample, NormalMoments at, Work work) =>
         new ExpectationStep(new PatternRows(sample, work), work).Complete(at);
@@ -50,7 +61,8 @@ internal sealed class FactorScores
     private static void ForEachRow(Completion completion, Action<int, double[]> action)
     {
         const int Chunk = 256;
-        Matrix residuals = completion.Buffer(Chunk), scratch = completion.Buffer(Chunk);
+        Matrix residuals = completion.Buffer(Chunk),
+            scratch = completion.Buffer(Chunk);
         for (int start = 0; start < completion.Data.Count; start += Chunk)
         {
             int count = Math.Min(Chunk, completion.Data.Count - start);
@@ -65,15 +77,30 @@ internal sealed class FactorScores
     private Column[] Columns(Table data, Table? fitted)
     {
         Specification specification = problem.Builder.Specification;
-        IReadOnlyList<string> names = specification.HasComposites ? specification.Composition.Columns : problem.Table.Observed;
-        Column[] columns = [.. NumericColumns.Find(data, names).Select(column => NumericColumns.Clean(column, problem.Options.MissingCodes))];
+        IReadOnlyList<string> names = specification.HasComposites
+            ? specification.Composition.Columns
+            : problem.Table.Observed;
+        Column[] columns =
+        [
+            .. NumericColumns
+                .Find(data, names)
+                .Select(column => NumericColumns.Clean(column, problem.Options.MissingCodes)),
+        ];
         foreach (Column column in columns)
         {
             NumericColumns.RequireFinite(column, ColumnProfile.Of(column.Values.Span));
-            if (fitted is not null && column.Levels.Count > 0 && column.Kind != ColumnKind.Text
-                && !column.Levels.SequenceEqual(NumericColumns.Clean(fitted[column.Name], problem.Options.MissingCodes).Levels))
+            if (
+                fitted is not null
+                && column.Levels.Count > 0
+                && column.Kind != ColumnKind.Text
+                && !column.Levels.SequenceEqual(
+                    NumericColumns.Clean(fitted[column.Name], problem.Options.MissingCodes).Levels
+                )
+            )
             {
-                throw new SemException($"The factor '{column.Name}' has other levels than in the data that were fitted.");
+                throw new SemException(
+                    $"The factor '{column.Name}' has other levels than in the data that were fitted."
+                );
             }
         }
 
@@ -99,23 +126,37 @@ internal sealed class FactorScores
             columns = [.. columns.Select((column, j) => Column.OfNumbers(column.Name, completed[j]))];
         }
 
-        return new Sample(specification.HasComposites ? specification.Composition.Apply(new Sample(columns, rows)).Columns : columns, rows, problem.Blocks[group].Units);
+        return new Sample(
+            specification.HasComposites ? specification.Composition.Apply(new Sample(columns, rows)).Columns : columns,
+            rows,
+            problem.Blocks[group].Units
+        );
     }
 
     private void Score(int group, Sample sample, bool bartlett)
     {
         PathState path = fit.State.Groups[group];
-        NormalMoments implied = problem.HasMeans ? path.Normal() : new(problem.Blocks[group].Normal.Mean, path.Covariance);
+        NormalMoments implied = problem.HasMeans
+            ? path.Normal()
+            : new(problem.Blocks[group].Normal.Mean, path.Covariance);
         int p = path.Model.Observed;
-        Completion completion = Complete(sample, implied.Factor is null
-            ? throw new SemException("There can be no factor scores: the implied covariance matrix is not positive definite.")
-            : implied, problem.Work);
+        Completion completion = Complete(
+            sample,
+            implied.Factor is null
+                ? throw new SemException(
+                    "There can be no factor scores: the implied covariance matrix is not positive definite."
+                )
+                : implied,
+            problem.Work
+        );
         Matrix regression = Product.Of(path.Basis.Block(path.Model.Nodes + p, 0, scores.Length, p), implied.Precision);
         var byPattern = new Matrix?[completion.Data.Patterns.Length];
         ForEachRow(completion, (i, residuals) =>
         {
             int pattern = completion.Data.Missingness.OfRow[i];
-            Matrix weights = bartlett ? byPattern[pattern] ??= Bartlett(path, completion.Data.Patterns[pattern].Missing) : regression;
+            Matrix weights = bartlett
+                ? byPattern[pattern] ??= Bartlett(path, completion.Data.Patterns[pattern].Missing)
+                : regression;
             foreach ((int k, double score) in weights.Times(residuals).Index())
             {
                 scores[k][sample.SourceRow(i)] = path.NodeMeans[p + k] + score;
@@ -127,11 +168,22 @@ internal sealed class FactorScores
     private Matrix Bartlett(PathState path, int[] missing)
     {
         int p = path.Model.Observed;
-        Slot[] loadings = [.. path.Model.Paths.Where(slot => slot.I < p && problem.Table.Parameters[slot.Row].Op == Syntax.Operator.Loading)];
+        Slot[] loadings =
+        [
+            .. path.Model.Paths.Where(slot =>
+                slot.I < p && problem.Table.Parameters[slot.Row].Op == Syntax.Operator.Loading
+            ),
+        ];
         HashSet<int> indicators = [.. loadings.Select(slot => slot.I)];
-        if (loadings.DistinctBy(slot => slot.J).Count() < scores.Length || path.Model.Paths.Any(slot => indicators.Contains(slot.I) && slot.J < p))
+        if (
+            loadings.DistinctBy(slot => slot.J).Count() < scores.Length
+            || path.Model.Paths.Any(slot => indicators.Contains(slot.I) && slot.J < p)
+        )
         {
-            throw new SemException("Bartlett scores need every factor to have observed indicators that only factors predict. Use method = 'regression'.");
+            throw new SemException(
+                "Bartlett scores need every factor to have observed indicators that only factors "
+                    + "predict. Use method = 'regression'."
+            );
         }
 
         int[] seen = [.. indicators.Except(missing)];
@@ -140,10 +192,12 @@ internal sealed class FactorScores
         var lambda = new Matrix(factors.Length, seen.Length);
         foreach (Slot slot in used)
         {
-            lambda[Array.IndexOf(factors, slot.J), Array.IndexOf(seen, slot.I)] = fit.State.Values[slot.Row] / path.Model.Units.Scale[slot.I];
+            lambda[Array.IndexOf(factors, slot.J), Array.IndexOf(seen, slot.I)] =
+                fit.State.Values[slot.Row] / path.Model.Units.Scale[slot.I];
         }
 
-        Matrix weighted = Product.Of(lambda, path.Normal().Select(seen).Precision), weights = new Matrix(scores.Length, p).Scale(double.NaN);
+        Matrix weighted = Product.Of(lambda, path.Normal().Select(seen).Precision),
+            weights = new Matrix(scores.Length, p).Scale(double.NaN);
         if (Cholesky.Try(Product.Symmetric(weighted, lambda.T), 1e-10)?.Inverse() is Matrix inverse)
         {
             Matrix found = Product.Of(inverse, weighted);

@@ -22,45 +22,115 @@ internal static class ParameterListing
     {
         ParameterTable table = fit.Table;
         Table frame = EstimateReports.Estimates(fit, choices.Standardized, choices.Fmi, 0.95);
-        (string Title, Column Column)[] columns = [.. Columns(fit, choices).Select(column => (column.Title, frame[column.Name]))];
+        (string Title, Column Column)[] columns =
+        [
+            .. Columns(fit, choices).Select(column => (column.Title, frame[column.Name])),
+        ];
         string[] header = ["", .. columns.Select(column => column.Title)];
         HashSet<string> dependent =
-            [.. table.Parameters.Where(row => row.Op <= Operator.Regression).Select(row => row.Op == Operator.Loading ? row.Rhs : row.Lhs)];
+        [
+            .. table
+                .Parameters.Where(row => row.Op <= Operator.Regression)
+                .Select(row => row.Op == Operator.Loading ? row.Rhs : row.Lhs),
+        ];
         Table? explained = choices.Explained ? EstimateReports.Explained(fit) : null;
         List<string[]> grid = [];
         for (int group = 0; group < table.GroupCount; group++)
         {
-            grid.AddRange(table.GroupCount > 1 ? [[""], [$"Group {group + 1} [{fit.Labels.ElementAtOrDefault(group)}]:"]] : []);
+            grid.AddRange(
+                table.GroupCount > 1
+                    ?
+                    [
+                        [""],
+                        [$"Group {group + 1} [{fit.Labels.ElementAtOrDefault(group)}]:"],
+                    ]
+                    : []
+            );
             foreach ((string title, Func<Parameter, bool> holds) in Sections)
             {
-                (int Index, Parameter Item)[] rows = [.. table.Parameters.Index().Where(row => row.Item.Group == group && !row.Item.Exogenous && holds(row.Item))];
-                grid.AddRange(rows.Length > 0 ? [[""], [title], header] : []);
+                (int Index, Parameter Item)[] rows =
+                [
+                    .. table
+                        .Parameters.Index()
+                        .Where(row => row.Item.Group == group && !row.Item.Exogenous && holds(row.Item)),
+                ];
+                grid.AddRange(
+                    rows.Length > 0
+                        ?
+                        [
+                            [""],
+                            [title],
+                            header,
+                        ]
+                        : []
+                );
                 foreach (IGrouping<string, (int Index, Parameter Item)> equation in rows.GroupBy(row => row.Item.Lhs))
                 {
                     Parameter first = equation.First().Item;
                     bool nested = first.Op <= Operator.Covariance && !first.IsVariance;
-                    grid.AddRange(nested ? [[$" {Mark(first, first.Lhs, dependent)}{first.Lhs} {first.Op.Symbol()}"]] : []);
+                    grid.AddRange(
+                        nested
+                            ?
+                            [
+                                [$" {Mark(first, first.Lhs, dependent)}{first.Lhs} {first.Op.Symbol()}"],
+                            ]
+                            : []
+                    );
                     grid.AddRange(equation.Select(row => Cells(Name(row.Item, nested, dependent), row.Index)));
                 }
             }
 
-            int[] own = [.. Enumerable.Range(0, explained?.Rows ?? 0).Where(row => explained!["group"][row] == group + 1)];
-            grid.AddRange(own.Length > 0 ? [[""], ["R-Square:"], ["", "Estimate"]] : []);
-            grid.AddRange(own.Select(row => (string[])[$"    {explained!["variable"].Text(row)}", TextPage.Decimal(explained["r2"][row])]));
+            int[] own =
+            [
+                .. Enumerable.Range(0, explained?.Rows ?? 0).Where(row => explained!["group"][row] == group + 1),
+            ];
+            grid.AddRange(
+                own.Length > 0
+                    ?
+                    [
+                        [""],
+                        ["R-Square:"],
+                        ["", "Estimate"],
+                    ]
+                    : []
+            );
+            grid.AddRange(
+                own.Select(row =>
+                    (string[])[$"    {explained!["variable"].Text(row)}", TextPage.Decimal(explained["r2"][row])]
+                )
+            );
         }
 
-        grid.AddRange(table.Definitions.Count > 0 ? [[""], ["Defined Parameters:"], header] : []);
-        grid.AddRange(table.Definitions.Select((definition, i) => Cells($"    {definition.Name}", table.Parameters.Count + i)));
+        grid.AddRange(
+            table.Definitions.Count > 0
+                ?
+                [
+                    [""],
+                    ["Defined Parameters:"],
+                    header,
+                ]
+                : []
+        );
+        grid.AddRange(
+            table.Definitions.Select((definition, i) => Cells($"    {definition.Name}", table.Parameters.Count + i))
+        );
         page.Grid(grid);
 
         string[] Cells(string name, int row)
         {
-            bool isFixed = frame["se"][row] == 0, tiny = Math.Abs(frame["est"][row]) < 0.005 && frame["se"][row] is > 0 and < 0.0005;
+            bool isFixed = frame["se"][row] == 0,
+                tiny = Math.Abs(frame["est"][row]) < 0.005 && frame["se"][row] is > 0 and < 0.0005;
             return
             [
                 name,
-                .. columns.Select(column => isFixed && column.Column.Name is not ("est" or "std.lv" or "std.all") ? ""
-                    : TextPage.Decimal(column.Column[row], tiny && column.Column.Name is "est" or "se" or "ci.lower" or "ci.upper")),
+                .. columns.Select(column =>
+                    isFixed && column.Column.Name is not ("est" or "std.lv" or "std.all")
+                        ? ""
+                        : TextPage.Decimal(
+                            column.Column[row],
+                            tiny && column.Column.Name is "est" or "se" or "ci.lower" or "ci.upper"
+                        )
+                ),
             ];
         }
     }
@@ -68,11 +138,19 @@ internal static class ParameterListing
     private static IEnumerable<(string Title, string Name)> Columns(StoredFit fit, SummaryChoices choices) =>
         new (string Title, string Name, bool Shown)[]
         {
-            ("Estimate", "est", true), ("Std.Err", "se", true), (fit.PoolsEstimates ? "t-value" : "z-value", "z", true),
-            ("df", "df", fit.PoolsEstimates), (fit.PoolsEstimates ? "P(>|t|)" : "P(>|z|)", "pvalue", true),
-            ("ci.lower", "ci.lower", choices.Intervals), ("ci.upper", "ci.upper", choices.Intervals),
-            ("Std.lv", "std.lv", choices.Standardized), ("Std.all", "std.all", choices.Standardized), ("FMI", "fmi", choices.Fmi || fit.IsPooled),
-        }.Where(column => column.Shown).Select(column => (column.Title, column.Name));
+            ("Estimate", "est", true),
+            ("Std.Err", "se", true),
+            (fit.PoolsEstimates ? "t-value" : "z-value", "z", true),
+            ("df", "df", fit.PoolsEstimates),
+            (fit.PoolsEstimates ? "P(>|t|)" : "P(>|z|)", "pvalue", true),
+            ("ci.lower", "ci.lower", choices.Intervals),
+            ("ci.upper", "ci.upper", choices.Intervals),
+            ("Std.lv", "std.lv", choices.Standardized),
+            ("Std.all", "std.all", choices.Standardized),
+            ("FMI", "fmi", choices.Fmi || fit.IsPooled),
+        }
+            .Where(column => column.Shown)
+            .Select(column => (column.Title, column.Name));
 
     // As in lavaan, a dot marks the residual or the intercept of a variable that something predicts.
     private static string Mark(Parameter row, string name, HashSet<string> dependent) =>
@@ -81,6 +159,10 @@ internal static class ParameterListing
     private static string Name(Parameter row, bool nested, HashSet<string> dependent)
     {
         string name = nested ? row.Rhs : row.Lhs;
-        return $"   {Mark(row, name, dependent)}{name}{(row.Op == Operator.Threshold ? "|" + row.Rhs : "")}{(row.Label.Length > 0 ? $" ({row.Label})" : "")}";
+        return "   "
+            + Mark(row, name, dependent)
+            + name
+            + (row.Op == Operator.Threshold ? "|" + row.Rhs : "")
+            + (row.Label.Length > 0 ? $" ({row.Label})" : "");
     }
 }

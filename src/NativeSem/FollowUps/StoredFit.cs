@@ -30,8 +30,10 @@ internal sealed class StoredFit
 
         if (Status("format") != FitTables.Format)
         {
-            throw new SemException($"This fit has the format {Wording.Number(Status("format"))}, but this version of NativeSem "
-                + $"reads {FitTables.Format}. Upgrade NativeSem, or fit the model again.");
+            throw new SemException(
+                $"This fit has the format {Wording.Number(Status("format"))}, but this version of NativeSem "
+                    + $"reads {FitTables.Format}. Upgrade NativeSem, or fit the model again."
+            );
         }
     }
 
@@ -97,9 +99,19 @@ internal sealed class StoredFit
     public Estimate[] Estimates()
     {
         Table frame = Tables["estimates"];
-        (Column est, Column se, Column? df, Column? fmi) = (frame["est"], frame["se"], frame.Find("df"), frame.Find("fmi"));
+        (Column est, Column se, Column? df, Column? fmi) = (
+            frame["est"],
+            frame["se"],
+            frame.Find("df"),
+            frame.Find("fmi")
+        );
         return frame.Rows == Table.Parameters.Count + Table.Definitions.Count
-            ? [.. Enumerable.Range(0, frame.Rows).Select(i => new Estimate(est[i], se[i], df?[i] ?? double.PositiveInfinity, fmi?[i] ?? double.NaN))]
+            ?
+            [
+                .. Enumerable
+                    .Range(0, frame.Rows)
+                    .Select(i => new Estimate(est[i], se[i], df?[i] ?? double.PositiveInfinity, fmi?[i] ?? double.NaN)),
+            ]
             : throw Damaged("estimates");
     }
 
@@ -124,29 +136,41 @@ internal sealed class StoredFit
     public Fit SoundFit(string what)
     {
         RequireConvergence(what);
-        return PoolsEstimates ? throw new SemException(
-                $"A model that was fitted to each imputation has no {what}. Fit it with pool = 'moments', or to one imputation.")
+        return PoolsEstimates
+                ? throw new SemException(
+                    $"A model that was fitted to each imputation has no {what}. Fit it with "
+                        + "pool = 'moments', or to one imputation."
+                )
             : Fit.IsSound ? Fit
             : throw new SemException($"The model is not identified, so there can be no {what}.");
     }
 
-    public static SemException Damaged(string table) => new($"The fit's table '{table}' does not match its others. Fit the model again.");
+    public static SemException Damaged(string table) =>
+        new($"The fit's table '{table}' does not match its others. Fit the model again.");
 
     private static int[] FreeRows(ParameterTable table, Table matrix) =>
         Enumerable.Range(0, table.Parameters.Count).Where(row => table.Parameters[row].Free).ToArray() is int[] free
-            && free.Length == matrix.Columns.Count - 1 ? free : throw Damaged(matrix.Name);
+        && free.Length == matrix.Columns.Count - 1
+            ? free
+            : throw Damaged(matrix.Name);
 
     private ParameterEstimates ReadParameters()
     {
-        Table stored = Tables["partable"], vcov = Tables["vcov"];
+        Table stored = Tables["partable"],
+            vcov = Tables["vcov"];
         (Column lhs, Column op, Column group) = (stored["lhs"], stored["op"], stored["group"]);
         ModelSource source = ModelSource.FromTable(stored);
-        ParameterTable table = source.Expand(new ModelDefaults
-        {
-            GroupCount = source.GroupCount,
-            Thresholds = Enumerable.Range(0, stored.Rows).Where(row => op.Text(row) == Operator.Threshold.Symbol() && group[row] == 1)
-                .CountBy(row => lhs.Text(row) ?? "").ToDictionary(),
-        });
+        ParameterTable table = source.Expand(
+            new ModelDefaults
+            {
+                GroupCount = source.GroupCount,
+                Thresholds = Enumerable
+                    .Range(0, stored.Rows)
+                    .Where(row => op.Text(row) == Operator.Threshold.Symbol() && group[row] == 1)
+                    .CountBy(row => lhs.Text(row) ?? "")
+                    .ToDictionary(),
+            }
+        );
         int[] free = FreeRows(table, vcov);
         if (vcov.Rows != free.Length || stored.Rows < table.Parameters.Count)
         {
@@ -163,7 +187,10 @@ internal sealed class StoredFit
         }
 
         return new ParameterEstimates(
-            table, stored["est"].Values[..table.Parameters.Count].ToArray(), double.IsNaN(covariance.Trace()) ? null : covariance);
+            table,
+            stored["est"].Values[..table.Parameters.Count].ToArray(),
+            double.IsNaN(covariance.Trace()) ? null : covariance
+        );
     }
 
     private Preparation Prepare()
@@ -181,7 +208,9 @@ internal sealed class StoredFit
         Problem problem = IsPooled ? PooledMoments.Problem(Preparation) : Preparation.Problem();
         ModelStructure structure = problem.Structure;
         double[] stored = Parameters.Values;
-        double[]? rows = structure.Evaluate(StartValues.Of(structure, problem.Blocks, StartStyle.Cautious))?.RowValues();
+        double[]? rows = structure
+            .Evaluate(StartValues.Of(structure, problem.Blocks, StartStyle.Cautious))
+            ?.RowValues();
         if (rows is null || PoolsEstimates)
         {
             return new Fit(problem);
@@ -190,10 +219,13 @@ internal sealed class StoredFit
         // Hidden means are not stored, and start where the stored rows leave them at the sample's.
         (stored.Length <= rows.Length ? stored : throw Damaged("partable")).CopyTo(rows, 0);
         double[] theta = structure.Coordinates(rows);
-        foreach (Slot slot in structure.Groups.SelectMany(group => group.Intercepts).Where(slot => slot.Row >= stored.Length))
+        foreach (
+            Slot slot in structure.Groups.SelectMany(group => group.Intercepts).Where(slot => slot.Row >= stored.Length)
+        )
         {
             int group = structure.Table.Parameters[slot.Row].Group;
-            theta[slot.Coordinate] = problem.Blocks[group].Normal.Mean[slot.I] * problem.Blocks[group].Units.Scale[slot.I];
+            theta[slot.Coordinate] =
+                problem.Blocks[group].Normal.Mean[slot.I] * problem.Blocks[group].Units.Scale[slot.I];
         }
 
         return new Fit(problem, known: theta);

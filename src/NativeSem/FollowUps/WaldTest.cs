@@ -6,61 +6,99 @@ using NativeSem.Reports;
 
 namespace NativeSem.FollowUps;
 
-/// <summary>Wald tests of equalities among parameters; over imputations D1, or D2 if that is the fit's pooled test.</summary>
+/// <summary>
+/// Wald tests of equalities among parameters; over imputations D1, or D2 if that is the fit's pooled test.
+/// </summary>
 internal static class WaldTest
 {
     public static TableSet Run(StoredFit fit, string constraints, string? method)
     {
         fit.RequireErrors("Wald test");
-        IReadOnlyList<Constraint> hypotheses = (fit.PoolsEstimates ? fit.Pooled.Preparation.Table : fit.Table).ParseConstraints(constraints);
+        IReadOnlyList<Constraint> hypotheses = (
+            fit.PoolsEstimates ? fit.Pooled.Preparation.Table : fit.Table
+        ).ParseConstraints(constraints);
         if (!fit.PoolsEstimates)
         {
             double statistic = method is null
                 ? Statistic(Contrasts(fit.Parameters, hypotheses), hypotheses)
                 : throw new SemException("The option method is for models that were fitted to each imputation.");
-            double df = hypotheses.Count, p = Distributions.ChiSquareTail(statistic, df);
+            double df = hypotheses.Count,
+                p = Distributions.ChiSquareTail(statistic, df);
             return
             [
                 fit.IsPooled
-                    ? FitTables.Values("wald", ["chisq", "F", "df", "df2", "pvalue"], [statistic, statistic / df, df, double.PositiveInfinity, p])
+                    ? FitTables.Values(
+                        "wald",
+                        ["chisq", "F", "df", "df2", "pvalue"],
+                        [statistic, statistic / df, df, double.PositiveInfinity, p]
+                    )
                     : FitTables.Values("wald", ["chisq", "df", "pvalue"], [statistic, df, p]),
             ];
         }
 
-        (double[] Values, Matrix Covariance)[] each = [.. fit.Pooled.Fits.Select(one => Contrasts(one.Parameters, hypotheses))];
-        PooledTest test = (method ?? (fit.Pooled.Test == "D2" && fit.Preparation.Options.PoolTest is not null ? "D2" : "D1")) == "D2"
-            ? Pooling.D2([.. each.Select(contrasts => Statistic(contrasts, hypotheses))], hypotheses.Count)
-            : Pooling.D1([.. each.Select(contrasts => contrasts.Values)], Factor(Pooling.Mean([.. each.Select(c => c.Covariance)]), hypotheses).Inverse());
+        (double[] Values, Matrix Covariance)[] each =
+        [
+            .. fit.Pooled.Fits.Select(one => Contrasts(one.Parameters, hypotheses)),
+        ];
+        PooledTest test =
+            (method ?? (fit.Pooled.Test == "D2" && fit.Preparation.Options.PoolTest is not null ? "D2" : "D1")) == "D2"
+                ? Pooling.D2([.. each.Select(contrasts => Statistic(contrasts, hypotheses))], hypotheses.Count)
+                : Pooling.D1(
+                    [.. each.Select(contrasts => contrasts.Values)],
+                    Factor(Pooling.Mean([.. each.Select(c => c.Covariance)]), hypotheses).Inverse()
+                );
         return
         [
             FitTables.Values("wald", ["F", "df", "df2", "pvalue"], [test.F, test.Df, test.Df2, test.PValue]),
-            Table.OfTexts("warnings", test.F < 0 ? ["The D2 statistic is negative, so it has no p-value. Use method = 'D1'."] : []),
+            Table.OfTexts(
+                "warnings",
+                test.F < 0 ? ["The D2 statistic is negative, so it has no p-value. Use method = 'D1'."] : []
+            ),
         ];
     }
 
-    private static (double[] Values, Matrix Covariance) Contrasts(ParameterEstimates estimates, IReadOnlyList<Constraint> hypotheses)
+    private static (double[] Values, Matrix Covariance) Contrasts(
+        ParameterEstimates estimates,
+        IReadOnlyList<Constraint> hypotheses
+    )
     {
-        (double[] values, Matrix gradients) = estimates.Linearize([.. hypotheses.Select(hypothesis => hypothesis.Function)]);
+        (double[] values, Matrix gradients) = estimates.Linearize([
+            .. hypotheses.Select(hypothesis => hypothesis.Function),
+        ]);
         Matrix covariance = Product.Sandwich(gradients, estimates.Covariance!);
         for (int i = 0; i < values.Length; i++)
         {
             // A contrast that the model holds at zero has only rounding for its variance.
-            double separate = estimates.Covariance!.Diagonal().Select((variance, j) => variance * gradients[i, j] * gradients[i, j]).Sum();
+            double separate = estimates
+                .Covariance!.Diagonal()
+                .Select((variance, j) => variance * gradients[i, j] * gradients[i, j])
+                .Sum();
             if (!double.IsFinite(values[i] + separate) || !(covariance[i, i] > 1e-11 * separate))
             {
-                throw new SemException($"'{hypotheses[i].Text}' cannot be tested: "
-                    + (double.IsFinite(values[i] + separate) ? "the model already fixes it." : "it is not a finite number at the estimates."));
+                throw new SemException(
+                    $"'{hypotheses[i].Text}' cannot be tested: "
+                        + (
+                            double.IsFinite(values[i] + separate)
+                                ? "the model already fixes it."
+                                : "it is not a finite number at the estimates."
+                        )
+                );
             }
         }
 
         return (values, covariance);
     }
 
-    private static double Statistic((double[] Values, Matrix Covariance) contrasts, IReadOnlyList<Constraint> hypotheses) =>
-        Vectors.Dot(contrasts.Values, Factor(contrasts.Covariance, hypotheses).Solve(contrasts.Values));
+    private static double Statistic(
+        (double[] Values, Matrix Covariance) contrasts,
+        IReadOnlyList<Constraint> hypotheses
+    ) => Vectors.Dot(contrasts.Values, Factor(contrasts.Covariance, hypotheses).Solve(contrasts.Values));
 
     private static Cholesky Factor(Matrix covariance, IReadOnlyList<Constraint> hypotheses) =>
-        Cholesky.Try(covariance, 1e-10) ?? throw new SemException(
-            $"The constraints {Wording.Names(Elimination.Dependencies(covariance, 1e-9)[0].Select(i => hypotheses[i].Text))} "
-            + "are redundant: one follows from the others or from the model. Leave it out.");
+        Cholesky.Try(covariance, 1e-10)
+        ?? throw new SemException(
+            "The constraints "
+                + $"{Wording.Names(Elimination.Dependencies(covariance, 1e-9)[0].Select(i => hypotheses[i].Text))} "
+                + "are redundant: one follows from the others or from the model. Leave it out."
+        );
 }

@@ -32,8 +32,10 @@ internal abstract class Chain
     /// </summary>
     protected void Complete(double[] mean, Matrix precision)
     {
-        int p = Model.Variables, next = 0;
-        Matrix weights = new(p, Data.Columns), factor = new(p, p);
+        int p = Model.Variables,
+            next = 0;
+        Matrix weights = new(p, Data.Columns),
+            factor = new(p, p);
         precision.CopyTo(weights);
         for (int j = 0; j < p; j++)
         {
@@ -58,7 +60,8 @@ internal abstract class Chain
     {
         for (int i = 0; i < missing.Length; i++)
         {
-            Span<double> row = factor.Row(i), source = precision.Row(missing[i]);
+            Span<double> row = factor.Row(i),
+                source = precision.Row(missing[i]);
             for (int j = 0; j <= i; j++)
             {
                 Span<double> earlier = factor.Row(j);

@@ -32,10 +32,15 @@ internal readonly record struct Rhat(double Value, double Chance)
 
     public static Rhat Of(Matrix trace)
     {
-        int kept = trace.Columns - (trace.Columns / 5), chains = Math.Max(2, trace.Rows);
+        int kept = trace.Columns - (trace.Columns / 5),
+            chains = Math.Max(2, trace.Rows);
         int length = trace.Rows == 1 ? kept / 2 : kept;
-        double[] values = [.. Enumerable.Range(0, trace.Rows)
-            .SelectMany(i => trace.Row(i)[^(length * chains / trace.Rows)..].ToArray())];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, trace.Rows)
+                .SelectMany(i => trace.Row(i)[^(length * chains / trace.Rows)..].ToArray()),
+        ];
         if (length < LeastLength || values.Any(double.IsNaN) || values.Min() == values.Max())
         {
             return new(double.NaN, double.NaN);
@@ -47,13 +52,15 @@ internal readonly record struct Rhat(double Value, double Chance)
             ColumnProfile.Of([.. profiles.Select(profile => profile.Mean)]).Variance * chains / (chains - 1);
         return new(
             Math.Sqrt(((length - 1.0) / length) + (between / within)),
-            Distributions.FTail(length * between / within / Inflation, chains - 1, chains * (length - 1.0)));
+            Distributions.FTail(length * between / within / Inflation, chains - 1, chains * (length - 1.0))
+        );
     }
 
     private static double[] NormalScores(double[] values)
     {
         int[] order = [.. Enumerable.Range(0, values.Length)];
-        double[] sorted = [.. values], scores = new double[values.Length];
+        double[] sorted = [.. values],
+            scores = new double[values.Length];
         Array.Sort(sorted, order);
         for (int first = 0, end = 0; first < sorted.Length; first = end)
         {

@@ -9,7 +9,8 @@ internal sealed class DataAugmentation(GroupModel model, RandomStream random) : 
 {
     public override void Advance(Work work)
     {
-        int p = Model.Variables, n = Data.Rows;
+        int p = Model.Variables,
+            n = Data.Rows;
         Matrix products = Product.Symmetric(Data.T, Data, work);
         double[] mean = [.. products.Row(p)[..p].ToArray().Select(sum => sum / n)];
         Cholesky scatter = Factor(products.Corner(p).AddOuter(-n, mean, mean));
@@ -36,7 +37,10 @@ internal sealed class DataAugmentation(GroupModel model, RandomStream random) : 
         }
     }
 
-    private Cholesky Factor(Matrix matrix) => Cholesky.Try(matrix, 1e-12) ?? throw new SemException(
-        $"The method 'joint' drifted to a singular covariance{Model.Where}: there are too few rows for so many "
-        + "columns. Use 'norm', or fewer columns.");
+    private Cholesky Factor(Matrix matrix) =>
+        Cholesky.Try(matrix, 1e-12)
+        ?? throw new SemException(
+            $"The method 'joint' drifted to a singular covariance{Model.Where}: there are too few rows for so many "
+                + "columns. Use 'norm', or fewer columns."
+        );
 }

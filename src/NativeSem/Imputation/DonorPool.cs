@@ -56,8 +56,10 @@ internal sealed class DonorPool(int capacity)
     /// <summary>One of the nearest donors, at random.</summary>
     public int Match(double prediction, int nearest, RandomStream random)
     {
-        int bucket = Bucket(prediction), above = FirstFrom(prediction, starts[bucket], starts[bucket + 1]);
-        int below = above - 1, place = 0;
+        int bucket = Bucket(prediction),
+            above = FirstFrom(prediction, starts[bucket], starts[bucket + 1]);
+        int below = above - 1,
+            place = 0;
         for (int rank = random.Index(Math.Min(nearest, count)); rank >= 0; rank--)
         {
             int down = prediction - sorted[below] < sorted[above] - prediction ? 1 : 0;
@@ -73,7 +75,8 @@ internal sealed class DonorPool(int capacity)
 
         // Tied donors are equally near. Among many, the drawn weights seldom change the match, so the uncertainty
         // comes from the approximate Bayesian bootstrap (Rubin and Schenker, 1986).
-        int first = FirstFrom(key, 1, place), ties = FirstFrom(Math.BitIncrement(key), place, count + 1) - first;
+        int first = FirstFrom(key, 1, place),
+            ties = FirstFrom(Math.BitIncrement(key), place, count + 1) - first;
         place = first + random.Index(ties);
         if (resampled[place] < 0)
         {
@@ -83,8 +86,10 @@ internal sealed class DonorPool(int capacity)
         return resampled[place];
     }
 
-    private int Bucket(double prediction) => double.ConvertToIntegerNative<int>(
-        double.MinNative(double.MaxNative((prediction - least) * density, 0), count - 1));
+    private int Bucket(double prediction) =>
+        double.ConvertToIntegerNative<int>(
+            double.MinNative(double.MaxNative((prediction - least) * density, 0), count - 1)
+        );
 
     // The first place in a range whose prediction is not below the value.
     private int FirstFrom(double value, int low, int high)

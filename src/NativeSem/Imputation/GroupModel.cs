@@ -32,9 +32,12 @@ internal sealed class GroupModel
         Sample = new Sample([.. columns.Select(entry => entry.Column)], Rows);
         Targets =
         [
-            .. columns.Select(
-                (entry, j) => entry.Variable.Method == ImputationMethod.None ? null : TargetOf(entry.Variable, j))
-                .OfType<Target>().Where(target => target.Missing.Length > 0 || target.Variable.IsLatent),
+            .. columns
+                .Select(
+                    (entry, j) => entry.Variable.Method == ImputationMethod.None ? null : TargetOf(entry.Variable, j)
+                )
+                .OfType<Target>()
+                .Where(target => target.Missing.Length > 0 || target.Variable.IsLatent),
         ];
         CheckRows(plan);
         Patterns = new MissingPatterns(Sample, work);
@@ -44,7 +47,8 @@ internal sealed class GroupModel
             string named = Wording.List(pairs.Select(pair => Names([pair.First, pair.Second], "with")), "or", 6);
             Warnings.Add(
                 $"No row{Where} observes {named}. The data say nothing of such a pair's partial correlation, so its "
-                + "value in the imputations is arbitrary.");
+                    + "value in the imputations is arbitrary."
+            );
         }
 
         Start = Estimate(plan.IsJoint, work);
@@ -79,7 +83,8 @@ internal sealed class GroupModel
 
     private List<(ImputationVariable, Column)> UsableColumns(ImputationPlan plan, Work work)
     {
-        List<(ImputationVariable Variable, Column Column)> usable = [], complete = [];
+        List<(ImputationVariable Variable, Column Column)> usable = [],
+            complete = [];
         foreach (ImputationVariable variable in plan.Variables)
         {
             foreach (Column column in variable.Predictors())
@@ -101,7 +106,8 @@ internal sealed class GroupModel
         {
             throw new SemException(
                 $"With its dummies, the imputation model has {usable.Count + complete.Count} variables; the limit is "
-                + $"{NumericColumns.MostVariables}. Choose fewer with the option variables.");
+                    + $"{NumericColumns.MostVariables}. Choose fewer with the option variables."
+            );
         }
 
         if (complete.Count > 1)
@@ -126,8 +132,13 @@ internal sealed class GroupModel
         IEnumerable<int> rows = Enumerable.Range(0, values.Length);
         IEnumerable<int> seen = rows.Where(row => !double.IsNaN(values[row]));
         int[] observed = [.. variable.Method == ImputationMethod.Probit ? seen.OrderBy(row => values[row]) : seen];
-        return new(variable, column, observed, Array.ConvertAll(observed, row => values[row]),
-            [.. rows.Where(row => double.IsNaN(values[row]))]);
+        return new(
+            variable,
+            column,
+            observed,
+            Array.ConvertAll(observed, row => values[row]),
+            [.. rows.Where(row => double.IsNaN(values[row]))]
+        );
     }
 
     private void CheckRows(ImputationPlan plan)
@@ -139,22 +150,31 @@ internal sealed class GroupModel
             {
                 throw new SemException(
                     $"The column '{variable.Name}' has too few observed values{Where} to be imputed from "
-                    + $"{Wording.Count(Variables - 1, "predictor")}: it has {observed.Length} and needs "
-                    + $"{Variables + LeastFreedom}. Leave it out, or choose fewer columns with the option variables.");
+                        + $"{Wording.Count(Variables - 1, "predictor")}: it has {observed.Length} and needs "
+                        + $"{Variables + LeastFreedom}. Leave it out, or choose fewer columns "
+                        + "with the option variables."
+                );
             }
 
-            if (missing.Length > 0
-                && (observed.Length < Variables + LowFreedom || observed.Length < Rows.Length / 20.0))
+            if (
+                missing.Length > 0
+                && (observed.Length < Variables + LowFreedom || observed.Length < Rows.Length / 20.0)
+            )
             {
                 scarce.Add($"'{variable.Name}' ({observed.Length} of {Rows.Length})");
             }
 
-            if (plan.Groups.Length > 1 && missing.Length > 0 && variable.Type == VariableType.Ordinal
-                && variable.Categories().Except(values).ToArray() is { Length: > 0 } empty)
+            if (
+                plan.Groups.Length > 1
+                && missing.Length > 0
+                && variable.Type == VariableType.Ordinal
+                && variable.Categories().Except(values).ToArray() is { Length: > 0 } empty
+            )
             {
                 Warnings.Add(
                     $"The item '{variable.Name}' has no responses in category "
-                    + $"{Wording.Names(empty.Select(variable.Label), "or")}{Where}, so none are imputed there.");
+                        + $"{Wording.Names(empty.Select(variable.Label), "or")}{Where}, so none are imputed there."
+                );
             }
         }
 
@@ -162,7 +182,8 @@ internal sealed class GroupModel
         {
             Warnings.Add(
                 $"Few rows{Where} observe {Wording.List(scarce)}, so the imputations rest on little "
-                + "data and vary widely.");
+                    + "data and vary widely."
+            );
         }
     }
 
@@ -172,21 +193,27 @@ internal sealed class GroupModel
     {
         int[] rows = [.. Rows.Where((_, row) => Patterns.Patterns[Patterns.OfRow[row]].Missing.Length < Variables)];
         var sample = new Sample(Sample.Columns, rows, Sample.Units);
-        SaturatedMoments first = SaturatedMoments.Of(sample, work, EmIterations), em = first;
+        SaturatedMoments first = SaturatedMoments.Of(sample, work, EmIterations),
+            em = first;
         List<int> kept = [.. Enumerable.Range(0, Variables)];
         while (em.Outcome == EmOutcome.Singular && CollinearSet(em.Moments.Covariance, kept, work) is int[] collinear)
         {
-            if (Targets.Any(
-                target => collinear.Contains(target.Column) && target.Variable.Method != ImputationMethod.Probit))
+            if (
+                Targets.Any(target =>
+                    collinear.Contains(target.Column) && target.Variable.Method != ImputationMethod.Probit
+                )
+            )
             {
                 throw new SemException(
                     $"The columns {Names(collinear)} are exactly collinear{Where}: one is a linear combination of "
-                    + "the rest. Leave it out, and compute it from the imputed columns afterwards.");
+                        + "the rest. Leave it out, and compute it from the imputed columns afterwards."
+                );
             }
 
             Warnings.Add(
                 $"The columns {Names(collinear)} predict each other perfectly{Where}. If one is computed from the "
-                + "rest, leave it out: the imputations keep the relation only roughly.");
+                    + "rest, leave it out: the imputations keep the relation only roughly."
+            );
             kept.Remove(collinear[^1]);
             em = SaturatedMoments.Of(sample.Variables(kept), work, EmIterations);
         }
@@ -198,13 +225,16 @@ internal sealed class GroupModel
 
         return joint
             ? throw new SemException(
-                $"The method 'joint' cannot start: {first.Failure(Where)}. Use 'norm', or fewer columns.")
+                $"The method 'joint' cannot start: {first.Failure(Where)}. Use 'norm', or fewer columns."
+            )
             : new(first.Moments.Mean, first.Moments.Covariance.Copy().Scale(0.9).Add(Matrix.Identity(Variables), 0.1));
     }
 
     // A relation that holds in more rows than chance would allow.
     private int[]? CollinearSet(Matrix covariance, List<int> columns, Work work) =>
-        Elimination.Dependencies(covariance, Collinear, work).Select(set => Array.ConvertAll(set, j => columns[j]))
+        Elimination
+            .Dependencies(covariance, Collinear, work)
+            .Select(set => Array.ConvertAll(set, j => columns[j]))
             .FirstOrDefault(set => set.Length > 1 && Patterns.RowsObserving(set) > set.Length + 1);
 
     private string Names(int[] columns, string conjunction = "and") =>

@@ -11,8 +11,11 @@ internal sealed class ImputationPlan
         Rows = data.Rows;
         HashSet<string> asked =
         [
-            .. settings.Variables ?? [], .. settings.Auxiliaries, .. settings.Ordered,
-            .. settings.Methods.Where(pair => pair.Value is not (ImputationMethod.None or ImputationMethod.Auto))
+            .. settings.Variables ?? [],
+            .. settings.Auxiliaries,
+            .. settings.Ordered,
+            .. settings
+                .Methods.Where(pair => pair.Value is not (ImputationMethod.None or ImputationMethod.Auto))
                 .Select(pair => pair.Key),
         ];
         foreach (Column column in Columns(data, settings))
@@ -46,7 +49,8 @@ internal sealed class ImputationPlan
     /// <summary>
     /// Chains that hold latent responses, or draw parameters from imputed values, forget their start slowly.
     /// </summary>
-    public int Iterations => Settings.Iterations
+    public int Iterations =>
+        Settings.Iterations
         ?? (Imputed.Any(variable => variable.Method is ImputationMethod.Joint or ImputationMethod.Probit) ? 50 : 20);
 
     private static Column[] Columns(Table data, ImputationSettings settings)
@@ -59,7 +63,8 @@ internal sealed class ImputationPlan
         {
             throw new SemException(
                 $"'{outside}' is named in ordered or method, but is not among the variables or "
-                + "auxiliaries. Add it to them.");
+                    + "auxiliaries. Add it to them."
+            );
         }
 
         return NumericColumns.Find(data, [.. names.Where(name => name != settings.Group)]);
@@ -67,20 +72,24 @@ internal sealed class ImputationPlan
 
     private static (string, int[])[] Split(Table data, ImputationSettings settings)
     {
-        Column column =
-            NumericColumns.WithoutCodes(NumericColumns.Find(data, [settings.Group!])[0], settings.MissingCodes);
+        Column column = NumericColumns.WithoutCodes(
+            NumericColumns.Find(data, [settings.Group!])[0],
+            settings.MissingCodes
+        );
         IGrouping<double, int>[] groups = [.. Enumerable.Range(0, column.Length).GroupBy(row => column[row])];
         if (Array.Find(groups, group => double.IsNaN(group.Key)) is { } none)
         {
             throw new SemException(
                 $"The grouping variable '{column.Name}' is missing in {Wording.Count(none.Count(), "row")}, first in "
-                + $"row {none.First() + 1}. Leave those rows out, or impute without groups.");
+                    + $"row {none.First() + 1}. Leave those rows out, or impute without groups."
+            );
         }
 
         return groups.Length <= NumericColumns.MostVariables
             ? [.. groups.Select(group => (column.Text(group.First())!, group.ToArray()))]
             : throw new SemException(
-                $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values.");
+                $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values."
+            );
     }
 
     private static void Refuse(ImputationVariable variable)
@@ -93,12 +102,14 @@ internal sealed class ImputationPlan
 
         throw new SemException(
             $"The column '{variable.Name}' {variable.Obstacle}, so it can be neither imputed nor a predictor. Make it "
-            + "an ordered factor or dummy variables, or leave it out.");
+                + "an ordered factor or dummy variables, or leave it out."
+        );
     }
 
     private void Admit(Column column, bool asked)
     {
-        bool ordered = Settings.Ordered.Contains(column.Name)
+        bool ordered =
+            Settings.Ordered.Contains(column.Name)
             || (Settings.AllOrdered && !column.IsCoded && !Settings.Auxiliaries.Contains(column.Name));
         var variable = new ImputationVariable(column, ordered);
         ImputationMethod own = Settings.Methods.GetValueOrDefault(column.Name);
@@ -126,7 +137,8 @@ internal sealed class ImputationPlan
             {
                 Warnings.Add(
                     $"The column '{column.Name}' {obstacle}, so it is not imputed and keeps its "
-                    + $"{Wording.Count(variable.MissingCount, "missing value")}.");
+                        + $"{Wording.Count(variable.MissingCount, "missing value")}."
+                );
             }
         }
     }
@@ -135,9 +147,11 @@ internal sealed class ImputationPlan
     {
         if (Variables.Count == 0)
         {
-            throw new SemException(Unused.Count == 0
-                ? "There are no columns to impute."
-                : $"No column can be imputed: {Wording.List(Unused)}.");
+            throw new SemException(
+                Unused.Count == 0
+                    ? "There are no columns to impute."
+                    : $"No column can be imputed: {Wording.List(Unused)}."
+            );
         }
 
         if (Imputed.Length == 0)
@@ -150,15 +164,20 @@ internal sealed class ImputationPlan
         {
             throw new SemException(
                 $"The method 'joint' imputes all columns at once, but '{others[0].Name}' has another. Use 'norm' "
-                + "beside other methods.");
+                    + "beside other methods."
+            );
         }
 
-        if (others.Length > 0 && Settings.Method is ImputationMethod.Joint or ImputationMethod.Norm
-            && others.Where(variable => variable.Method == ImputationMethod.Probit).ToArray() is { Length: > 0 } items)
+        if (
+            others.Length > 0
+            && Settings.Method is ImputationMethod.Joint or ImputationMethod.Norm
+            && others.Where(variable => variable.Method == ImputationMethod.Probit).ToArray() is { Length: > 0 } items
+        )
         {
             Warnings.Add(
                 $"Normal draws would fall between the categories of {Wording.Names(items.Select(item => item.Name))}. "
-                + "Chained equations were used, with 'probit' for those and 'norm' for the numeric columns.");
+                    + "Chained equations were used, with 'probit' for those and 'norm' for the numeric columns."
+            );
         }
 
         bool probit = Imputed.Any(variable => variable.Method == ImputationMethod.Probit);

@@ -77,6 +77,7 @@ internal sealed record ImputationSettings(long Seed)
         }
 
         throw new SemException(
-            $"The imputation method '{name}' is not supported: choose 'joint', 'norm', 'pmm', 'probit' or 'auto'.");
+            $"The imputation method '{name}' is not supported: choose 'joint', 'norm', 'pmm', 'probit' or 'auto'."
+        );
     }
 }

@@ -32,8 +32,9 @@ internal sealed class ImputationVariable
         (Column, Profile) = (column, ColumnProfile.Of(column.Values.Span));
         NumericColumns.RequireFinite(column, Profile);
         seen = OrdinalScale.Seen(column);
-        Type = column.Kind == ColumnKind.Ordered || (ordered && (column.Kind != ColumnKind.Text || seen?.Length == 2))
-            ? VariableType.Ordinal
+        Type =
+            column.Kind == ColumnKind.Ordered || (ordered && (column.Kind != ColumnKind.Text || seen?.Length == 2))
+                ? VariableType.Ordinal
             : seen?.Length == 2 ? VariableType.Binary
             : column.IsCoded ? VariableType.Nominal
             : AllWhole(column.Values.Span) ? VariableType.Whole
@@ -71,8 +72,9 @@ internal sealed class ImputationVariable
 
     private bool HasManyLevels => seen is null || seen.Length > Math.Clamp(Column.Length / 5, 3, MostLevels);
 
-    private bool HoldsNumbers => 2 * seen!.Count(code =>
-        double.TryParse(Label(code), NumberStyles.Any, CultureInfo.InvariantCulture, out _)) > seen!.Length;
+    private bool HoldsNumbers =>
+        2 * seen!.Count(code => double.TryParse(Label(code), NumberStyles.Any, CultureInfo.InvariantCulture, out _))
+        > seen!.Length;
 
     public static bool Varies(ColumnProfile profile) => profile.Most - profile.Least > 1e-15 * Math.Abs(profile.Most);
 
@@ -89,7 +91,8 @@ internal sealed class ImputationVariable
         {
             throw new SemException(
                 $"The method '{ImputationSettings.NameOf(own)}' draws values between the categories of '{Name}'. "
-                + "Use 'probit' or 'pmm' for it, or make it numeric.");
+                    + "Use 'probit' or 'pmm' for it, or make it numeric."
+            );
         }
 
         ImputationMethod wanted = own == ImputationMethod.Auto ? general : own;
@@ -105,14 +108,19 @@ internal sealed class ImputationVariable
             },
             _ => wanted,
         };
-        IsLatent = Method == ImputationMethod.Probit
-            && (Type == VariableType.Ordinal || own == Method
-                || (general == Method && (MissingCount > 0 || seen?.Length <= MostRatings)));
+        IsLatent =
+            Method == ImputationMethod.Probit
+            && (
+                Type == VariableType.Ordinal
+                || own == Method
+                || (general == Method && (MissingCount > 0 || seen?.Length <= MostRatings))
+            );
         if (IsLatent && seen is null)
         {
             throw new SemException(
                 $"The column '{Name}' has more than {OrdinalScale.MostCategories} categories, the limit for an ordinal "
-                + "item. Impute it as a number, by 'norm' or 'pmm'.");
+                    + "item. Impute it as a number, by 'norm' or 'pmm'."
+            );
         }
 
         Method = MissingCount > 0 || IsLatent ? Method : ImputationMethod.None;
@@ -122,10 +130,17 @@ internal sealed class ImputationVariable
     public void Switch(ImputationMethod method) => (Method, IsLatent) = (method, false);
 
     /// <summary>The column itself, or for a nominal one a dummy for each level but the first.</summary>
-    public IEnumerable<Column> Predictors() => Type != VariableType.Nominal
-        ? [Column]
-        : seen!.Skip(1).Select(code => Column.OfNumbers(
-            $"{Name}={Label(code)}", Array.ConvertAll(Column.Values.ToArray(), value => value == code ? 1.0 : 0)));
+    public IEnumerable<Column> Predictors() =>
+        Type != VariableType.Nominal
+            ? [Column]
+            : seen!
+                .Skip(1)
+                .Select(code =>
+                    Column.OfNumbers(
+                        $"{Name}={Label(code)}",
+                        Array.ConvertAll(Column.Values.ToArray(), value => value == code ? 1.0 : 0)
+                    )
+                );
 
     private static bool AllWhole(ReadOnlySpan<double> values)
     {

@@ -4,18 +4,30 @@ namespace NativeSem.Imputation;
 internal sealed class ImputedData
 {
     public ImputedData(
-        ImputationPlan plan, Table[] tables, ChainTrace[] traces, string[] unused, IEnumerable<string> warnings)
+        ImputationPlan plan,
+        Table[] tables,
+        ChainTrace[] traces,
+        string[] unused,
+        IEnumerable<string> warnings
+    )
     {
         (Plan, Tables, Traces, Unused) = (plan, tables, traces, unused);
         Rhats = [.. traces.Select(trace => (Rhat.Of(trace.Means), Rhat.Of(trace.Spreads)))];
         string[] unmixed =
-            [.. traces.Select(t => t.Variable).Where((_, v) => Unmixed(Rhats[v].Mean) || Unmixed(Rhats[v].Spread))];
-        Warnings = unmixed.Length == 0 ? [.. warnings] :
         [
-            .. warnings,
-            $"The chains have not mixed for {Wording.Names(unmixed)}: R-hat is above {Wording.Number(Rhat.Limit)} "
-                + $"after {Wording.Count(plan.Iterations, "iteration")}. Raise iterations, and look at the trace.",
+            .. traces.Select(t => t.Variable).Where((_, v) => Unmixed(Rhats[v].Mean) || Unmixed(Rhats[v].Spread)),
         ];
+        Warnings =
+            unmixed.Length == 0
+                ? [.. warnings]
+                :
+                [
+                    .. warnings,
+                    $"The chains have not mixed for {Wording.Names(unmixed)}: R-hat is above "
+                        + $"{Wording.Number(Rhat.Limit)} "
+                        + $"after {Wording.Count(plan.Iterations, "iteration")}. Raise iterations, "
+                        + "and look at the trace.",
+                ];
 
         bool Unmixed(Rhat rhat) => rhat.Value > Rhat.Limit && rhat.Chance < 0.01 / traces.Length;
     }
@@ -38,10 +50,14 @@ internal sealed class ImputedData
     /// The data that were imputed, once with each imputation's columns in place. Other columns are shared.
     /// </summary>
     public Table[] Completed(Table data) =>
-    [
-        .. Tables.Select(
-            table => data with { Columns = [.. data.Columns.Select(column => table.Find(column.Name) ?? column)] }),
-    ];
+        [
+            .. Tables.Select(table =>
+                data with
+                {
+                    Columns = [.. data.Columns.Select(column => table.Find(column.Name) ?? column)],
+                }
+            ),
+        ];
 
     public IEnumerable<string> Summary()
     {
@@ -59,10 +75,10 @@ internal sealed class ImputedData
         yield return $"  {"Variable".PadRight(width)}  Method  Missing  Percent  R-hat mean  R-hat SD";
         foreach ((ImputationVariable variable, (Rhat mean, Rhat spread)) in Plan.Imputed.Zip(Rhats))
         {
-            yield return $"  {variable.Name.PadRight(width)}  {ImputationSettings.NameOf(variable.Method),-6}"
-                + $"{Wording.Number(variable.MissingCount),9}"
-                + $"{Wording.Number(100.0 * variable.MissingCount / Plan.Rows, "F1"),9}"
-                + $"{Shown(mean),12}{Shown(spread),10}";
+            yield return $"  {variable.Name.PadRight(width)}  {ImputationSettings.NameOf(variable.Method), -6}"
+                + $"{Wording.Number(variable.MissingCount), 9}"
+                + $"{Wording.Number(100.0 * variable.MissingCount / Plan.Rows, "F1"), 9}"
+                + $"{Shown(mean), 12}{Shown(spread), 10}";
         }
 
         string[] predictors = [.. Plan.Variables.Except(Plan.Imputed).Select(variable => variable.Name)];

@@ -13,15 +13,20 @@ internal static class Imputer
         RequireMemory(plan, work);
         (int Index, GroupModel Model)[] groups =
         [
-            .. plan.Groups.Index()
+            .. plan
+                .Groups.Index()
                 .Where(group =>
-                    plan.Imputed.Any(variable => group.Item.Rows.Any(row => double.IsNaN(variable.Column[row]))))
+                    plan.Imputed.Any(variable => group.Item.Rows.Any(row => double.IsNaN(variable.Column[row])))
+                )
                 .Select(group => (group.Index, new GroupModel(plan, group.Item, work))),
         ];
         ChainTrace[] traces =
         [
             .. plan.Imputed.Select(variable => new ChainTrace(
-                variable.Name, new(settings.Count, plan.Iterations), new(settings.Count, plan.Iterations))),
+                variable.Name,
+                new(settings.Count, plan.Iterations),
+                new(settings.Count, plan.Iterations)
+            )),
         ];
         var tables = new Table[settings.Count];
         string[][] confounded = new string[settings.Count][];
@@ -30,7 +35,8 @@ internal static class Imputer
             Chain[] chains =
             [
                 .. groups.Select(group =>
-                    Start(plan, group.Model, new RandomStream(settings.Seed, imputation, group.Index), work.Serial)),
+                    Start(plan, group.Model, new RandomStream(settings.Seed, imputation, group.Index), work.Serial)
+                ),
             ];
             tables[imputation] = Impute(plan, chains, traces, imputation, work.Serial);
             confounded[imputation] = [.. chains.OfType<ChainedEquations>().SelectMany(chain => chain.Confounded)];
@@ -41,19 +47,31 @@ internal static class Imputer
         {
             warnings.Add(
                 $"{Wording.Names(skipped)} could not predict every column: in the rows that observe one, it is "
-                + "constant or collinear with other predictors. The imputations give it no effect of its own there.");
+                    + "constant or collinear with other predictors. The imputations give it no effect of its own there."
+            );
         }
 
-        if (plan.Imputed.Where((variable, v) => tables.Any(table => Strays(table.Columns[v], variable.Profile)))
-            .Select(variable => variable.Name).ToArray() is { Length: > 0 } wild)
+        if (
+            plan
+                .Imputed.Where((variable, v) => tables.Any(table => Strays(table.Columns[v], variable.Profile)))
+                .Select(variable => variable.Name)
+                .ToArray() is
+            { Length: > 0 } wild
+        )
         {
             warnings.Add(
                 $"Some imputations of {Wording.Names(wild)} lie far outside the observed values. Look for outliers or "
-                + "heavy skew, also in the predictors, or use 'pmm'.");
+                    + "heavy skew, also in the predictors, or use 'pmm'."
+            );
         }
 
         return new ImputedData(
-            plan, tables, traces, [.. plan.Unused, .. groups.SelectMany(group => group.Model.Unused)], warnings);
+            plan,
+            tables,
+            traces,
+            [.. plan.Unused, .. groups.SelectMany(group => group.Model.Unused)],
+            warnings
+        );
     }
 
     private static Chain Start(ImputationPlan plan, GroupModel model, RandomStream random, Work work) =>
@@ -98,7 +116,8 @@ internal static class Imputer
                     ? chain.Drawn[target][i]
                     : throw new SemException(
                         $"The imputations of '{variable.Name}' diverged{chain.Model.Where}. Use "
-                        + "'pmm', or fewer columns.");
+                            + "'pmm', or fewer columns."
+                    );
             }
         }
 
@@ -117,14 +136,16 @@ internal static class Imputer
     private static void RequireMemory(ImputationPlan plan, Work work)
     {
         const int TraceCopies = 12;
-        double m = plan.Settings.Count, iterations = plan.Iterations;
+        double m = plan.Settings.Count,
+            iterations = plan.Iterations;
         double results = m * plan.Imputed.Length * ((2.0 * plan.Rows) + (TraceCopies * iterations));
         double bytes = 8 * (results + (2 * Math.Min(work.Threads, m) * plan.Rows * plan.Variables.Count));
         if (bytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
         {
             throw new SemException(
                 $"The imputations and their trace would need about {Wording.Number(bytes / 1e9, "F0")} GB of memory, "
-                + "more than there is. Lower m or iterations.");
+                    + "more than there is. Lower m or iterations."
+            );
         }
     }
 }

@@ -84,8 +84,12 @@ internal sealed class LatentResponses
         {
             double information = Information(k - 1, k, spread) + Information(k, k, spread);
             double proposal = bounds[k] + (2.4 * random.Normal() / Math.Sqrt(information));
-            if (proposal > bounds[k - 1] && proposal < bounds[k + 1] && Math.Log(random.Uniform())
-                < LogLikelihood(k, proposal, means, spread) - LogLikelihood(k, bounds[k], means, spread))
+            if (
+                proposal > bounds[k - 1]
+                && proposal < bounds[k + 1]
+                && Math.Log(random.Uniform())
+                    < LogLikelihood(k, proposal, means, spread) - LogLikelihood(k, bounds[k], means, spread)
+            )
             {
                 bounds[k] = proposal;
             }
@@ -95,7 +99,8 @@ internal sealed class LatentResponses
     // Roughly, and without the threshold's own value, so that the proposal is symmetric.
     private double Information(int category, int threshold, double spread)
     {
-        double rows = starts[category + 1] - starts[category], both = starts[threshold + 1] - starts[threshold - 1];
+        double rows = starts[category + 1] - starts[category],
+            both = starts[threshold + 1] - starts[threshold - 1];
         double width = Math.Min(bounds[threshold + 1] - bounds[threshold - 1], 4) * rows / both;
         bool bounded = category > 0 && category < Categories - 1;
         return rows * ((0.3 / spread) + (bounded ? 1 / (width * width) : 0));
@@ -106,7 +111,10 @@ internal sealed class LatentResponses
 
     private double LogMass(int category, double low, double high, double[] means, double spread)
     {
-        Vector<double> sum = default, unit = new(1 / spread), from = new(low), to = new(high);
+        Vector<double> sum = default,
+            unit = new(1 / spread),
+            from = new(low),
+            to = new(high);
         for (int i = starts[category], end = starts[category + 1]; i < end; i += Vector<double>.Count)
         {
             var mean = new Vector<double>(means, i);
@@ -124,7 +132,8 @@ internal sealed class LatentResponses
         var unit = new Vector<double>(1 / spread);
         for (int k = 0; k < Categories; k++)
         {
-            Vector<double> low = new(bounds[k]), high = new(bounds[k + 1]);
+            Vector<double> low = new(bounds[k]),
+                high = new(bounds[k + 1]);
             for (int i = starts[k], end = starts[k + 1]; i < end; i += uniforms.Length)
             {
                 for (int lane = 0; lane < Math.Min(uniforms.Length, end - i); lane++)
@@ -133,8 +142,11 @@ internal sealed class LatentResponses
                 }
 
                 var mean = new Vector<double>(means, i);
-                Vector<double> z =
-                    TruncatedNormal.Draw((low - mean) * unit, (high - mean) * unit, new Vector<double>(uniforms));
+                Vector<double> z = TruncatedNormal.Draw(
+                    (low - mean) * unit,
+                    (high - mean) * unit,
+                    new Vector<double>(uniforms)
+                );
                 (mean + (z * spread)).CopyTo(responses, i);
             }
         }

@@ -32,16 +32,22 @@ internal sealed class RegressionDraw(int variables)
     /// <param name="extraFreedom">Added to the residual degrees of freedom.</param>
     public void Fit(Matrix products, int outcome, RandomStream random, double ridge = 0, int extraFreedom = 0)
     {
-        int last = variables, rank = 0;
+        int last = variables,
+            rank = 0;
         double rows = products[last, last];
         for (int i = 0; i <= last; i++)
         {
-            order[i] = i == 0 ? last : i == last ? outcome : i <= outcome ? i - 1 : i;
+            order[i] =
+                i == 0 ? last
+                : i == last ? outcome
+                : i <= outcome ? i - 1
+                : i;
         }
 
         for (int i = 0; i <= last; i++)
         {
-            Span<double> row = factor.Row(i), source = products.Row(order[i]);
+            Span<double> row = factor.Row(i),
+                source = products.Row(order[i]);
             for (int j = i; j <= last; j++)
             {
                 row[j] = source[order[j]];
@@ -65,8 +71,10 @@ internal sealed class RegressionDraw(int variables)
         Spread = Math.Sqrt(Math.Max(0, factor[last, last]) / random.ChiSquare(rows - rank + extraFreedom));
         for (int i = last - 1; i >= 0; i--)
         {
-            Span<double> row = factor.Row(i), later = row[(i + 1)..last];
-            double reciprocal = row[i] > 0 ? 1 / row[i] : 0, shifted = row[last] + (Spread * random.Normal());
+            Span<double> row = factor.Row(i),
+                later = row[(i + 1)..last];
+            double reciprocal = row[i] > 0 ? 1 / row[i] : 0,
+                shifted = row[last] + (Spread * random.Normal());
             Estimate[order[i]] = estimate[i] = (row[last] - Vectors.Dot(later, estimate.AsSpan(i + 1))) * reciprocal;
             Weights[order[i]] = draw[i] = (shifted - Vectors.Dot(later, draw.AsSpan(i + 1))) * reciprocal;
         }

@@ -16,11 +16,13 @@ internal static class Admissibility
         List<string> faults = [];
         foreach ((int group, PathState path) in state.Groups.Index())
         {
-            int before = faults.Count, p = path.Model.Observed;
+            int before = faults.Count,
+                p = path.Model.Observed;
             string where = table.GroupCount > 1 ? $" in group {group + 1}" : "";
             var residual = new Matrix(names.Length, names.Length);
 
-            // Saturated correlates also carry the auxiliaries' covariances with the factors, so they need not be proper.
+            // Saturated correlates also carry the auxiliaries' covariances with the factors, so they need not be
+            // proper.
             foreach (Slot slot in path.Model.Covariances.Where(slot => !table.Parameters[slot.Row].Hidden))
             {
                 residual[slot.I, slot.J] = residual[slot.J, slot.I] = state.Values[slot.Row];
@@ -30,8 +32,10 @@ internal static class Admissibility
             {
                 if (residual[i, i] < -Slack * Size(path, state.Values, i))
                 {
-                    faults.Add($"The estimated variance {names[i]} ~~ {names[i]} is negative{where} "
-                        + $"({Wording.Number(residual[i, i], "G4")}).");
+                    faults.Add(
+                        $"The estimated variance {names[i]} ~~ {names[i]} is negative{where} "
+                            + $"({Wording.Number(residual[i, i], "G4")})."
+                    );
                 }
             }
 
@@ -40,19 +44,25 @@ internal static class Admissibility
                 for (int j = i + 1; j < names.Length; j++)
                 {
                     double ofResiduals = Correlation(residual, i, j);
-                    double worst = i >= p && !(Math.Abs(ofResiduals) > 1) ? Correlation(path.NodeCovariance, i, j) : ofResiduals;
+                    double worst =
+                        i >= p && !(Math.Abs(ofResiduals) > 1) ? Correlation(path.NodeCovariance, i, j) : ofResiduals;
                     if (Math.Abs(worst) > 1 + Slack)
                     {
-                        faults.Add($"The estimated correlation {names[i]} ~~ {names[j]} is {(worst > 0 ? "above 1" : "below -1")}"
-                            + $"{where} ({Wording.Number(worst, "G4")}).");
+                        faults.Add(
+                            $"The estimated correlation {names[i]} ~~ {names[j]} is "
+                                + $"{(worst > 0 ? "above 1" : "below -1")}"
+                                + $"{where} ({Wording.Number(worst, "G4")})."
+                        );
                     }
                 }
             }
 
             if (faults.Count == before && Indefinite(residual) is int[] set)
             {
-                faults.Add($"The estimated covariance matrix of {Wording.Names(set.Select(i => names[i]))} is not "
-                    + $"positive definite{where}.");
+                faults.Add(
+                    $"The estimated covariance matrix of {Wording.Names(set.Select(i => names[i]))} is not "
+                        + $"positive definite{where}."
+                );
             }
         }
 
@@ -61,9 +71,12 @@ internal static class Admissibility
 
     // A variance in the node's own units that does not vanish with its residual: a factor borrows its indicators'.
     private static double Size(PathState path, double[] values, int node) =>
-        path.Model.Paths.Where(slot => slot.J == node && values[slot.Row] != 0)
+        path
+            .Model.Paths.Where(slot => slot.J == node && values[slot.Row] != 0)
             .Select(slot => Math.Abs(path.NodeCovariance[slot.I, slot.I]) / (values[slot.Row] * values[slot.Row]))
-            .Where(_ => node >= path.Model.Observed).DefaultIfEmpty(Math.Abs(path.NodeCovariance[node, node])).Min();
+            .Where(_ => node >= path.Model.Observed)
+            .DefaultIfEmpty(Math.Abs(path.NodeCovariance[node, node]))
+            .Min();
 
     private static double Correlation(Matrix covariance, int i, int j) =>
         covariance[i, j] != 0 && covariance[i, i] > 0 && covariance[j, j] > 0
@@ -74,8 +87,12 @@ internal static class Admissibility
     {
         int[] linked =
         [
-            .. Enumerable.Range(0, residual.Rows).Where(i =>
-                residual[i, i] > 0 && (residual.Row(i)[..i].ContainsAnyExcept(0) || residual.Row(i)[(i + 1)..].ContainsAnyExcept(0))),
+            .. Enumerable
+                .Range(0, residual.Rows)
+                .Where(i =>
+                    residual[i, i] > 0
+                    && (residual.Row(i)[..i].ContainsAnyExcept(0) || residual.Row(i)[(i + 1)..].ContainsAnyExcept(0))
+                ),
         ];
         Matrix part = residual.Select(linked);
         for (int i = 0; i < linked.Length; i++)

@@ -12,14 +12,21 @@ internal static class Corrections
 {
     /// <summary>T = N·F_c, the complete-data ML discrepancy of the estimates from the saturated moments.</summary>
     public static double Statistic(Solution solution, IReadOnlyList<MomentBlock> blocks) =>
-        blocks.Select((block, group) => block.Count * block.Normal.Discrepancy(solution.State.Groups[group].Normal())).Sum();
+        blocks
+            .Select((block, group) => block.Count * block.Normal.Discrepancy(solution.State.Groups[group].Normal()))
+            .Sum();
 
     /// <summary>FIML-C V3 and V6, in which every weight is at the saturated moments.</summary>
     public static (double Robust, double Normal)[] Saturated(
-        IReadOnlyList<Solution> solutions, IReadOnlyList<SaturatedInformation> groups, double[] shares, Work work)
+        IReadOnlyList<Solution> solutions,
+        IReadOnlyList<SaturatedInformation> groups,
+        double[] shares,
+        Work work
+    )
     {
         Projection[] projections = [.. solutions.Select(solution => new Projection(solution.Directions, work))];
-        double normal = 0, robust = 0;
+        double normal = 0,
+            robust = 0;
         foreach ((int group, SaturatedInformation saturated) in groups.Index())
         {
             (double Normal, double Robust) whole = saturated.CompleteTraces();
@@ -27,10 +34,18 @@ internal static class Corrections
             foreach ((int i, Solution solution) in solutions.Index())
             {
                 // In natural coordinates, W_c turns the Jacobian back into the plain one.
-                Matrix natural = solution.Along(solution.State.Groups[group].NaturalJacobian(saturated.Completion.At.Precision));
+                Matrix natural = solution.Along(
+                    solution.State.Groups[group].NaturalJacobian(saturated.Completion.At.Precision)
+                );
                 Matrix spread = Product.Of(Product.Of(natural, saturated.FirstOrder, work), saturated.Inverse, work);
-                projections[i].Add(
-                    shares[group], natural, Product.Of(natural, saturated.Information, work), spread, solution.Jacobian(group));
+                projections[i]
+                    .Add(
+                        shares[group],
+                        natural,
+                        Product.Of(natural, saturated.Information, work),
+                        spread,
+                        solution.Jacobian(group)
+                    );
             }
         }
 
@@ -39,37 +54,66 @@ internal static class Corrections
 
     /// <summary>FIML-C V1, V2, V4 and V5, in which the weights are at the model. W may be indefinite there.</summary>
     public static (double V1, double V2, double V4, double V5) Structured(
-        Solution solution, IReadOnlyList<SaturatedMoments> groups, IReadOnlyList<MomentBlock> blocks, Work work)
+        Solution solution,
+        IReadOnlyList<SaturatedMoments> groups,
+        IReadOnlyList<MomentBlock> blocks,
+        Work work
+    )
     {
-        double[] shares = MomentBlock.Shares(blocks), robust = new double[2], normal = new double[2];
+        double[] shares = MomentBlock.Shares(blocks),
+            robust = new double[2],
+            normal = new double[2];
         Projection[] projections = [new(solution.Directions, work), new(solution.Directions, work)];
         foreach ((int group, PathState path) in solution.State.Groups.Index())
         {
             NormalMoments implied = path.Normal();
-            Matrix information = MomentInformation.Observed(groups[group].Step.Complete(implied), expected: false, work);
+            Matrix information = MomentInformation.Observed(
+                groups[group].Step.Complete(implied),
+                expected: false,
+                work
+            );
             Matrix? inverse = Elimination.SymmetricInverse(information, work);
             Matrix gamma = NormalWeight.Information(implied).Sandwich(blocks[group].RobustCovariance.Value, work);
             Matrix natural = solution.Along(path.NaturalJacobian(implied.Precision));
-            Matrix weighted = Product.Of(natural, information, work), spread = Product.Of(weighted, gamma, work);
+            Matrix weighted = Product.Of(natural, information, work),
+                spread = Product.Of(weighted, gamma, work);
             for (int i = 0; i < 2; i++)
             {
-                Matrix complete = MomentInformation.Complete(implied, (i == 0 ? blocks[group].Normal : implied).Expect(implied), work);
+                Matrix complete = MomentInformation.Complete(
+                    implied,
+                    (i == 0 ? blocks[group].Normal : implied).Expect(implied),
+                    work
+                );
                 projections[i].Add(shares[group], natural, weighted, spread, Product.Of(natural, complete, work));
                 robust[i] += complete.Inner(gamma);
                 normal[i] += inverse is null ? double.NaN : complete.Inner(inverse);
             }
         }
 
-        return (projections[0].Trace(robust[0]), projections[1].Trace(robust[1]),
-            projections[0].EfficientTrace(normal[0]), projections[1].EfficientTrace(normal[1]));
+        return (
+            projections[0].Trace(robust[0]),
+            projections[1].Trace(robust[1]),
+            projections[0].EfficientTrace(normal[0]),
+            projections[1].EfficientTrace(normal[1])
+        );
     }
 
     /// <summary>TS V2, with W_c at the saturated moments, or TS V1, with the observed W_c at the model.</summary>
-    public static double[] TwoStage(IReadOnlyList<Solution> solutions, IReadOnlyList<MomentBlock> blocks, bool atModel, Work work)
+    public static double[] TwoStage(
+        IReadOnlyList<Solution> solutions,
+        IReadOnlyList<MomentBlock> blocks,
+        bool atModel,
+        Work work
+    )
     {
         IWeight[] saturated = [.. blocks.Select(block => NormalWeight.Information(block.Normal))];
-        var stage = new SecondStage(MomentBlock.Shares(blocks), group => blocks[group].RobustCovariance.Value,
-            (state, group) => atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group], work);
+        var stage = new SecondStage(
+            MomentBlock.Shares(blocks),
+            group => blocks[group].RobustCovariance.Value,
+            (state, group) =>
+                atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group],
+            work
+        );
         return [.. solutions.Select(solution => stage.Analyze(solution, withCovariates: true).Trace)];
     }
 
@@ -78,11 +122,17 @@ internal static class Corrections
     /// ones, and its k. NaN if either matrix is not positive definite.
     /// </summary>
     public static Misfit Categorical(
-        Solution solution, int df, IReadOnlyList<MomentBlock> blocks, Func<ModelState, int, IWeight> weight, Work work)
+        Solution solution,
+        int df,
+        IReadOnlyList<MomentBlock> blocks,
+        Func<ModelState, int, IWeight> weight,
+        Work work
+    )
     {
         var projection = new Projection(solution.Directions, work);
         double[] shares = MomentBlock.Shares(blocks);
-        double statistic = 0, whole = 0;
+        double statistic = 0,
+            whole = 0;
         foreach ((int group, MomentBlock block) in blocks.Index())
         {
             NormalMoments implied = ResidualSize.Implied(solution.State, group);
@@ -92,10 +142,19 @@ internal static class Corrections
             }
 
             // The correlations follow the thresholds, which get no weight.
-            Matrix measure = NormalWeight.OffDiagonal(implied), gamma = block.Covariance.Value, jacobian = solution.Jacobian(group);
-            Matrix weighted = weight(solution.State, group).Apply(jacobian, work), measured = new(jacobian.Rows, jacobian.Columns);
-            int size = measure.Rows, first = gamma.Rows - size;
-            Product.Set(measured.Block(0, first, jacobian.Rows, size), jacobian.Block(0, first, jacobian.Rows, size), measure, work);
+            Matrix measure = NormalWeight.OffDiagonal(implied),
+                gamma = block.Covariance.Value,
+                jacobian = solution.Jacobian(group);
+            Matrix weighted = weight(solution.State, group).Apply(jacobian, work),
+                measured = new(jacobian.Rows, jacobian.Columns);
+            int size = measure.Rows,
+                first = gamma.Rows - size;
+            Product.Set(
+                measured.Block(0, first, jacobian.Rows, size),
+                jacobian.Block(0, first, jacobian.Rows, size),
+                measure,
+                work
+            );
             projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, gamma, work), measured);
             statistic += block.Rows * block.Normal.Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));

@@ -6,7 +6,9 @@ namespace NativeSem.Inference;
 /// <summary>The standard deviation and percentile interval of draws, and how many of them were not finite.</summary>
 internal readonly record struct DrawSummary(double Sd, double Lower, double Upper, int Undefined);
 
-/// <summary>Bootstrap or Monte Carlo draws of the values of a table's rows. Those that failed are counted, not kept.</summary>
+/// <summary>
+/// Bootstrap or Monte Carlo draws of the values of a table's rows. Those that failed are counted, not kept.
+/// </summary>
 internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long Seed)
 {
     public const int DefaultCount = 1000;
@@ -29,7 +31,8 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
 
             if (Inadmissible > 0)
             {
-                yield return $"{Inadmissible} of {Requested} draws gave inadmissible estimates, such as a negative variance, and were kept.";
+                yield return $"{Inadmissible} of {Requested} draws gave inadmissible estimates, "
+                    + "such as a negative variance, and were kept.";
             }
         }
     }
@@ -44,7 +47,11 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
         {
             for (int draw = batch * Batch; draw < Math.Min(count, (batch + 1) * Batch); draw++)
             {
-                rows[draw] = Vectors.Sum(estimates.Values, 1, root.Combine(new RandomStream(seed, draw).Normals(root.Rows)));
+                rows[draw] = Vectors.Sum(
+                    estimates.Values,
+                    1,
+                    root.Combine(new RandomStream(seed, draw).Normals(root.Rows))
+                );
             }
         });
         return new Draws(rows, count, seed);
@@ -52,10 +59,11 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
 
     /// <summary>The estimates, with the standard deviations of the draws as their errors.</summary>
     public Estimate[] Estimates(ParameterEstimates estimates) =>
-    [
-        .. ParameterEstimates.WithDefined(estimates.Table, estimates.Values)
-            .Zip(Summaries(estimates.Table, 0.95), (value, summary) => new Estimate(value, summary.Sd)),
-    ];
+        [
+            .. ParameterEstimates
+                .WithDefined(estimates.Table, estimates.Values)
+                .Zip(Summaries(estimates.Table, 0.95), (value, summary) => new Estimate(value, summary.Sd)),
+        ];
 
     /// <summary>A summary of each row and defined parameter, or of a function that gives as many numbers.</summary>
     public DrawSummary[] Summaries(ParameterTable table, double level, Func<double[], double[]>? function = null)
@@ -63,7 +71,8 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
         double[][] values = [.. Rows.Select(function ?? (rows => ParameterEstimates.WithDefined(table, rows)))];
         return
         [
-            .. Enumerable.Range(0, table.Parameters.Count + table.Definitions.Count)
+            .. Enumerable
+                .Range(0, table.Parameters.Count + table.Definitions.Count)
                 .Select(i => Summarize([.. values.Select(draw => draw[i]).Where(double.IsFinite)], level)),
         ];
     }
@@ -77,8 +86,12 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
 
         Array.Sort(values);
         double mean = values[0] + values.Average(value => value - values[0]);
-        return new(Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1)),
-            Quantile(values, (1 - level) / 2), Quantile(values, (1 + level) / 2), Rows.Count - values.Length);
+        return new(
+            Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1)),
+            Quantile(values, (1 - level) / 2),
+            Quantile(values, (1 + level) / 2),
+            Rows.Count - values.Length
+        );
     }
 
     // The (R + 1)p-th order statistic (Davison and Hinkley, 1997), interpolated.

@@ -6,9 +6,7 @@ namespace NativeSem.Inference;
 internal readonly record struct Misfit(double Statistic, double Df, double Expected)
 {
     public Misfit(double statistic, double df)
-        : this(statistic, df, df)
-    {
-    }
+        : this(statistic, df, df) { }
 
     public double PValue => Distributions.ChiSquareTail(Statistic, Df);
 
@@ -29,19 +27,31 @@ internal readonly record struct FitIndices(Misfit Model, Misfit Baseline, double
 {
     public double Rmsea => Model.Df == 0 ? Model.Excess : Math.Sqrt(Math.Max(Model.Excess, 0) / (Count * Model.Df));
 
-    public double Cfi => Math.Max(Math.Max(Baseline.Excess, Model.Excess), 0) is double most && most == 0
-        ? 1
-        : 1 - (Math.Max(Model.Excess, 0) / most);
+    public double Cfi =>
+        Math.Max(Math.Max(Baseline.Excess, Model.Excess), 0) is double most && most == 0
+            ? 1
+            : 1 - (Math.Max(Model.Excess, 0) / most);
 
-    public double Tli => Model.Df == 0 ? 1 + Model.Excess : 1 - (Model.Excess * Baseline.Df / (Baseline.Excess * Model.Df));
+    public double Tli =>
+        Model.Df == 0 ? 1 + Model.Excess : 1 - (Model.Excess * Baseline.Df / (Baseline.Excess * Model.Df));
 
     /// <summary>A limit of the 90% interval: 0.95 gives the lower and 0.05 the upper.</summary>
-    public double RmseaLimit(double probability) => Model.Df == 0 ? Model.Excess : Math.Sqrt(
-        Model.Factor * Distributions.Noncentrality(Model.Statistic / Model.Factor, Model.Df, probability) / (Count * Model.Df));
+    public double RmseaLimit(double probability) =>
+        Model.Df == 0
+            ? Model.Excess
+            : Math.Sqrt(
+                Model.Factor
+                    * Distributions.Noncentrality(Model.Statistic / Model.Factor, Model.Df, probability)
+                    / (Count * Model.Df)
+            );
 
     /// <summary>The chance of a statistic no larger than this one if the RMSEA were the given one.</summary>
-    public double LowerTailAt(double rmsea) => Distributions.NoncentralChiSquareCdf(
-        Model.Statistic / Model.Factor, Model.Df, rmsea * rmsea * Count * Model.Df / Model.Factor);
+    public double LowerTailAt(double rmsea) =>
+        Distributions.NoncentralChiSquareCdf(
+            Model.Statistic / Model.Factor,
+            Model.Df,
+            rmsea * rmsea * Count * Model.Df / Model.Factor
+        );
 }
 
 internal enum Scaling

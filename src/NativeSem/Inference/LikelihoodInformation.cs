@@ -28,7 +28,12 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             else
             {
                 LikelihoodObjective.AddCompleteHessian(
-                    sum, Shares[group], path, implied, completion?.Expectation ?? Evidence[group].Expect(implied));
+                    sum,
+                    Shares[group],
+                    path,
+                    implied,
+                    completion?.Expectation ?? Evidence[group].Expect(implied)
+                );
             }
 
             if (completion is not null)
@@ -41,7 +46,9 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
         return sum;
     }
 
-    /// <summary>The observed information from central differences of the exact gradient. It needs no p* × p* matrix.</summary>
+    /// <summary>
+    /// The observed information from central differences of the exact gradient. It needs no p* × p* matrix.
+    /// </summary>
     public Matrix DifferencedHessian(ModelState state)
     {
         var objective = new LikelihoodObjective(Evidence, Shares);
@@ -53,9 +60,10 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             {
                 double[] theta = [.. state.Theta];
                 theta[i] += step;
-                double[] gradient = state.Structure.Evaluate(theta) is ModelState moved && objective.Evaluate(moved) is { } at
-                    ? at.Gradient
-                    : Vectors.Filled(steps.Length, double.NaN);
+                double[] gradient =
+                    state.Structure.Evaluate(theta) is ModelState moved && objective.Evaluate(moved) is { } at
+                        ? at.Gradient
+                        : Vectors.Filled(steps.Length, double.NaN);
                 Vectors.Add(rows.Row(i), 0.25 / step, gradient);
             }
         }

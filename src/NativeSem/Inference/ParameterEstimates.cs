@@ -3,8 +3,15 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
-/// <summary>A number with its standard error and, if it was pooled, its degrees of freedom and fraction of missing information.</summary>
-internal readonly record struct Estimate(double Value, double Se, double Df = double.PositiveInfinity, double Fmi = double.NaN)
+/// <summary>
+/// A number with its standard error and, if it was pooled, its degrees of freedom and fraction of missing information.
+/// </summary>
+internal readonly record struct Estimate(
+    double Value,
+    double Se,
+    double Df = double.PositiveInfinity,
+    double Fmi = double.NaN
+)
 {
     private static readonly double Usual = Distributions.Critical(0.95);
 
@@ -24,12 +31,23 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
     /// <summary>The rows, then the defined parameters, with delta-method errors.</summary>
     public Estimate[] All()
     {
-        (double[] defined, Matrix gradients) = Linearize([.. Table.Definitions.Select(definition => definition.Function)]);
+        (double[] defined, Matrix gradients) = Linearize([
+            .. Table.Definitions.Select(definition => definition.Function),
+        ]);
         Matrix? spread = Covariance is null ? null : Product.Of(gradients, Covariance);
         return
         [
-            .. Values.Select((value, row) => new Estimate(value, Table.Parameters[row].Free || Covariance?[row, row] > 0 ? Root(Covariance?[row, row]) : 0)),
-            .. defined.Select((value, i) => new Estimate(value, Root(spread is null ? null : Vectors.Dot(spread.Row(i), gradients.Row(i))))),
+            .. Values.Select(
+                (value, row) =>
+                    new Estimate(
+                        value,
+                        Table.Parameters[row].Free || Covariance?[row, row] > 0 ? Root(Covariance?[row, row]) : 0
+                    )
+            ),
+            .. defined.Select(
+                (value, i) =>
+                    new Estimate(value, Root(spread is null ? null : Vectors.Dot(spread.Row(i), gradients.Row(i))))
+            ),
         ];
     }
 
@@ -55,5 +73,6 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
     public static double[] WithDefined(ParameterTable table, double[] rows) =>
         [.. rows, .. table.Definitions.Select(definition => definition.Function.Evaluate(rows))];
 
-    private static double Root(double? variance) => variance is double known ? Math.Sqrt(Math.Max(known, 0)) : double.NaN;
+    private static double Root(double? variance) =>
+        variance is double known ? Math.Sqrt(Math.Max(known, 0)) : double.NaN;
 }

@@ -4,8 +4,9 @@ namespace NativeSem.Inference;
 
 /// <summary>
 /// What an estimator with weight W leaves of the sampling error in the moments. With A = Δ′WΔ, the residual is P times
-/// the error, P = I − ΔA⁻¹Δ′W. Measured by a weight C, its expected size is tr(CPΓP′). That is tr(UΓ) of the scaled tests
-/// where C = W, and Zhang's (2020) k of FIML-C where it is not. Groups are added one by one, and no p* × p* product is formed.
+/// the error, P = I − ΔA⁻¹Δ′W. Measured by a weight C, its expected size is tr(CPΓP′). That is tr(UΓ) of the scaled
+/// tests where C = W, and Zhang's (2020) k of FIML-C where it is not. Groups are added one by one, and no p* × p*
+/// product is formed.
 /// </summary>
 internal sealed class Projection(int directions, Work work)
 {
@@ -24,7 +25,8 @@ internal sealed class Projection(int directions, Work work)
 
     /// <summary>A⁻¹, or NaN if A is singular.</summary>
     public Matrix BreadInverse =>
-        inverse ??= Elimination.SymmetricInverse(bread.Mirror()) ?? new Matrix(directions, directions).Scale(double.NaN);
+        inverse ??= Elimination.SymmetricInverse(bread.Mirror())
+            ?? new Matrix(directions, directions).Scale(double.NaN);
 
     /// <summary>A⁻¹Δ′WΓWΔA⁻¹, the covariance of √N times the estimates.</summary>
     public Matrix Sandwich => Product.Sandwich(BreadInverse, meat.Mirror());
@@ -43,13 +45,15 @@ internal sealed class Projection(int directions, Work work)
     }
 
     /// <summary>tr(CPΓP′), given the sum over groups of tr(CΓ).</summary>
-    public double Trace(double whole) => measuresByWeight
-        ? whole - BreadInverse.Inner(meat.Mirror())
-        : whole - (2 * BreadInverse.Inner(cross)) + Sandwich.Inner(measured.Mirror());
+    public double Trace(double whole) =>
+        measuresByWeight
+            ? whole - BreadInverse.Inner(meat.Mirror())
+            : whole - (2 * BreadInverse.Inner(cross)) + Sandwich.Inner(measured.Mirror());
 
     /// <summary>The same where Γ = W⁻¹, given the sum over groups of tr(CW⁻¹).</summary>
     public double EfficientTrace(double whole) => whole - BreadInverse.Inner(measured.Mirror());
 
     /// <summary>tr((UΓ)²), given the sums over groups of tr((WΓ)²) and of Δ′WΓWΓWΔ.</summary>
-    public double SquareTrace(double whole, Matrix twice) => whole - (2 * BreadInverse.Inner(twice)) + Sandwich.Inner(meat);
+    public double SquareTrace(double whole, Matrix twice) =>
+        whole - (2 * BreadInverse.Inner(twice)) + Sandwich.Inner(meat);
 }

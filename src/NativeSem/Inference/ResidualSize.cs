@@ -11,8 +11,10 @@ internal static class ResidualSize
     {
         PathState path = state.Groups[group];
         return state.Structure.IsOrdinal
-            ? new NormalMoments(new double[path.Mean.Length],
-                Numerics.Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values)))
+            ? new NormalMoments(
+                new double[path.Mean.Length],
+                Numerics.Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values))
+            )
             : path.Normal();
     }
 
@@ -23,24 +25,41 @@ internal static class ResidualSize
     /// <param name="withMeans">Whether the means count.</param>
     /// <param name="unobserved">For each group, the pairs that have no saturated covariance.</param>
     public static void Add(
-        Measures measures, ModelState? state, IReadOnlyList<MomentBlock> blocks, int variables, bool withMeans,
-        IReadOnlyList<IReadOnlyList<(int, int)>> unobserved)
+        Measures measures,
+        ModelState? state,
+        IReadOnlyList<MomentBlock> blocks,
+        int variables,
+        bool withMeans,
+        IReadOnlyList<IReadOnlyList<(int, int)>> unobserved
+    )
     {
-        double total = blocks.Sum(block => block.Rows), srmr = 0, srmrCovariances = 0, rmr = 0;
+        double total = blocks.Sum(block => block.Rows),
+            srmr = 0,
+            srmrCovariances = 0,
+            rmr = 0;
         for (int group = 0; state is not null && group < blocks.Count; group++)
         {
             (NormalMoments sample, NormalMoments implied) = (blocks[group].Normal, Implied(state, group));
-            double[] scale = blocks[group].Units.Scale, variance = sample.Covariance.Diagonal();
+            double[] scale = blocks[group].Units.Scale,
+                variance = sample.Covariance.Diagonal();
             HashSet<(int, int)> skipped = [.. unobserved[group]];
-            double standard = 0, raw = 0, count = 0, share = blocks[group].Rows / total;
+            double standard = 0,
+                raw = 0,
+                count = 0,
+                share = blocks[group].Rows / total;
             for (int i = 0; i < variables; i++)
             {
                 for (int j = i; j < variables; j++)
                 {
                     if (skipped.Count == 0 || !skipped.Contains((i, j)))
                     {
-                        double gap = sample.Covariance[i, j] - implied.Covariance[i, j], inUnits = gap * scale[i] * scale[j];
-                        (standard, raw, count) = (standard + (gap * gap / (variance[i] * variance[j])), raw + (inUnits * inUnits), count + 1);
+                        double gap = sample.Covariance[i, j] - implied.Covariance[i, j],
+                            inUnits = gap * scale[i] * scale[j];
+                        (standard, raw, count) = (
+                            standard + (gap * gap / (variance[i] * variance[j])),
+                            raw + (inUnits * inUnits),
+                            count + 1
+                        );
                     }
                 }
             }
@@ -49,7 +68,11 @@ internal static class ResidualSize
             for (int i = 0; withMeans && i < variables; i++)
             {
                 double gap = sample.Mean[i] - implied.Mean[i];
-                (standard, raw, count) = (standard + (gap * gap / variance[i]), raw + (gap * gap * scale[i] * scale[i]), count + 1);
+                (standard, raw, count) = (
+                    standard + (gap * gap / variance[i]),
+                    raw + (gap * gap * scale[i] * scale[i]),
+                    count + 1
+                );
             }
 
             (srmr, rmr) = (srmr + (share * Math.Sqrt(standard / count)), rmr + (share * Math.Sqrt(raw / count)));

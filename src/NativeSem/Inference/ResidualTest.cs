@@ -3,7 +3,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
-/// <summary>Browne's (1984) residual-based statistic N·e′U(Γ⁻¹)e, which is chi-square whatever the estimator's weight.</summary>
+/// <summary>
+/// Browne's (1984) residual-based statistic N·e′U(Γ⁻¹)e, which is chi-square whatever the estimator's weight.
+/// </summary>
 internal static class ResidualTest
 {
     /// <summary>NaN if Γ is singular in a direction that the model tests.</summary>
@@ -27,7 +29,8 @@ internal static class ResidualTest
     }
 
     /// <summary>Yuan and Bentler's (1998) small-sample version.</summary>
-    public static double YuanBentler(double statistic, double n) => statistic / (1 + (n * statistic / ((n - 1) * (n - 1))));
+    public static double YuanBentler(double statistic, double n) =>
+        statistic / (1 + (n * statistic / ((n - 1) * (n - 1))));
 
     // [Δ e].
     private static Matrix Columns(Solution solution, MomentBlock block, int group)
@@ -42,11 +45,16 @@ internal static class ResidualTest
     // mean and variance of a binary variable.
     private static double Stacked(Matrix[] columns, IReadOnlyList<MomentBlock> blocks, Work work)
     {
-        int size = columns.Sum(part => part.Rows), directions = columns[0].Columns - 1, first = 0;
-        Matrix gamma = new(size, size), stacked = new(size, directions + 1);
+        int size = columns.Sum(part => part.Rows),
+            directions = columns[0].Columns - 1,
+            first = 0;
+        Matrix gamma = new(size, size),
+            stacked = new(size, directions + 1);
         foreach ((int group, Matrix part) in columns.Index())
         {
-            gamma.Block(first, first, part.Rows, part.Rows).Add(blocks[group].Covariance.Value, 1 / blocks[group].Count);
+            gamma
+                .Block(first, first, part.Rows, part.Rows)
+                .Add(blocks[group].Covariance.Value, 1 / blocks[group].Count);
             part.CopyTo(stacked.Block(first, 0, part.Rows, part.Columns));
             first += part.Rows;
         }
@@ -54,7 +62,10 @@ internal static class ResidualTest
         Matrix jacobian = stacked.Block(0, 0, size, directions).Transpose();
         for (int i = 0; i < directions; i++)
         {
-            Vectors.Scale(jacobian.Row(i), 1 / Math.Sqrt(blocks[0].Count * Vectors.Dot(jacobian.Row(i), jacobian.Row(i))));
+            Vectors.Scale(
+                jacobian.Row(i),
+                1 / Math.Sqrt(blocks[0].Count * Vectors.Dot(jacobian.Row(i), jacobian.Row(i)))
+            );
         }
 
         Product.AddUpper(gamma, 1, jacobian.T, jacobian, work);

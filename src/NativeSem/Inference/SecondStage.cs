@@ -4,16 +4,24 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
-/// <summary>The sandwich covariance of √N times the free directions, tr(UΓ), and tr((UΓ)²) if it was asked for.</summary>
+/// <summary>
+/// The sandwich covariance of √N times the free directions, tr(UΓ), and tr((UΓ)²) if it was asked for.
+/// </summary>
 internal sealed record SandwichResult(Matrix Covariance, double Trace, double SquareTrace);
 
 /// <summary>Errors and tests for a model that is fitted to moments with covariance Γ, under any weight.</summary>
 /// <param name="shares">Each group's share of the rows.</param>
 /// <param name="covariance">A group's Γ.</param>
-/// <param name="weight">A group's weight. One that does not depend on the model should be the same object each time.</param>
+/// <param name="weight">
+/// A group's weight. One that does not depend on the model should be the same object each time.
+/// </param>
 /// <param name="work">The call.</param>
 internal sealed class SecondStage(
-    double[] shares, Func<int, Matrix> covariance, Func<ModelState, int, IWeight> weight, Work work)
+    double[] shares,
+    Func<int, Matrix> covariance,
+    Func<ModelState, int, IWeight> weight,
+    Work work
+)
 {
     private readonly Dictionary<IWeight, (double Trace, double Square)> wholeTraces = [];
 
@@ -25,12 +33,15 @@ internal sealed class SecondStage(
         int directions = withCovariates ? solution.Directions : solution.FreeDirections;
         var projection = new Projection(directions, work);
         var twice = new Matrix(directions, directions);
-        double trace = 0, square = 0;
+        double trace = 0,
+            square = 0;
         for (int group = 0; group < shares.Length; group++)
         {
             IWeight groupWeight = weight(solution.State, group);
-            Matrix gamma = covariance(group), jacobian = solution.Jacobian(group).TopRows(directions);
-            Matrix weighted = groupWeight.Apply(jacobian, work), spread = Product.Of(weighted, gamma, work);
+            Matrix gamma = covariance(group),
+                jacobian = solution.Jacobian(group).TopRows(directions);
+            Matrix weighted = groupWeight.Apply(jacobian, work),
+                spread = Product.Of(weighted, gamma, work);
             projection.Add(shares[group], jacobian, weighted, spread);
             if (!wholeTraces.TryGetValue(groupWeight, out (double Trace, double Square) whole))
             {
@@ -45,8 +56,11 @@ internal sealed class SecondStage(
             }
         }
 
-        return new SandwichResult(projection.Sandwich.Corner(solution.FreeDirections), projection.Trace(trace),
-            squared ? projection.SquareTrace(square, twice.Mirror()) : double.NaN);
+        return new SandwichResult(
+            projection.Sandwich.Corner(solution.FreeDirections),
+            projection.Trace(trace),
+            squared ? projection.SquareTrace(square, twice.Mirror()) : double.NaN
+        );
     }
 
     /// <summary>Δ′HΔ and Δ′HΓHΔ over all the directions.</summary>
@@ -55,7 +69,8 @@ internal sealed class SecondStage(
         var projection = new Projection(solution.Directions, work);
         for (int group = 0; group < shares.Length; group++)
         {
-            Matrix jacobian = solution.Jacobian(group), weighted = weight(solution.State, group).Apply(jacobian, work);
+            Matrix jacobian = solution.Jacobian(group),
+                weighted = weight(solution.State, group).Apply(jacobian, work);
             projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, covariance(group), work));
         }
 

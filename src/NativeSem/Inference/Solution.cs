@@ -11,7 +11,9 @@ namespace NativeSem.Inference;
 /// </summary>
 internal sealed class Solution
 {
-    /// <summary>Rows: the free directions, then one for each moment of the fixed covariates. Null for the identity.</summary>
+    /// <summary>
+    /// Rows: the free directions, then one for each moment of the fixed covariates. Null for the identity.
+    /// </summary>
     private readonly Matrix? basis;
 
     public Solution(Optimum optimum, IObjective objective)
@@ -27,12 +29,17 @@ internal sealed class Solution
         var at = new Linearization(State);
         double[] scales = Elimination.UnitScales(objective.Curvature(State));
         int[] equalities = [.. Enumerable.Range(0, constraints.Count).Where(i => constraints[i].IsEquality)];
-        Binding = [.. Enumerable.Range(0, constraints.Count).Except(equalities).Where(i => optimum.Step.Multipliers[i] > 0)];
+        Binding =
+        [
+            .. Enumerable.Range(0, constraints.Count).Except(equalities).Where(i => optimum.Step.Multipliers[i] > 0),
+        ];
         Parameters = Elimination.NullSpace(at.RowsOf(equalities), scales).Rows;
         Matrix open = Elimination.NullSpace(at.RowsOf([.. equalities, .. Binding]), scales);
         FreeDirections = open.Rows;
-        basis = Matrix.Of(open.Rows + Structure.FittedCount - free, Structure.FittedCount, (i, j) =>
-            i < open.Rows ? (j < free ? open[i, j] : 0) : i - open.Rows == j - free ? 1 : 0);
+        basis = Matrix.Of(open.Rows + Structure.FittedCount - free, Structure.FittedCount, (i, j) => i < open.Rows
+                ? (j < free ? open[i, j] : 0)
+            : i - open.Rows == j - free ? 1
+            : 0);
     }
 
     public Optimum Optimum { get; }
@@ -62,7 +69,9 @@ internal sealed class Solution
 
     /// <summary>A covariance of the free directions, as one of the free coordinates.</summary>
     public Matrix Lift(Matrix covariance) =>
-        basis is null ? covariance : Product.Sandwich(basis.Block(0, 0, FreeDirections, Structure.FreeCount).T, covariance);
+        basis is null
+            ? covariance
+            : Product.Sandwich(basis.Block(0, 0, FreeDirections, Structure.FreeCount).T, covariance);
 
     /// <summary>A covariance of the free directions, as one of the table's rows.</summary>
     public Matrix RowCovariance(Matrix covariance) => Product.Sandwich(State.RowJacobian(), Lift(covariance));
@@ -81,11 +90,18 @@ internal sealed class Solution
 
         return
         [
-            .. Elimination.Dependencies(free, 2 * tolerance).SelectMany(set => set)
-                .SelectMany(direction => basis is null
-                    ? [direction]
-                    : Enumerable.Range(0, Structure.FreeCount).Where(j => basis[direction, j] != 0))
-                .Distinct().Order().Select(Structure.Describe).DefaultIfEmpty("its parameters"),
+            .. Elimination
+                .Dependencies(free, 2 * tolerance)
+                .SelectMany(set => set)
+                .SelectMany(direction =>
+                    basis is null
+                        ? [direction]
+                        : Enumerable.Range(0, Structure.FreeCount).Where(j => basis[direction, j] != 0)
+                )
+                .Distinct()
+                .Order()
+                .Select(Structure.Describe)
+                .DefaultIfEmpty("its parameters"),
         ];
     }
 }

@@ -93,8 +93,12 @@ internal sealed class DefaultRows
         var soleIndicators = new HashSet<string>();
         foreach (Parameter row in defaults.AutoFixSingle ?? true ? user : [])
         {
-            if (row.Op == Operator.Loading && indicatorCounts[row.Lhs] == 1 && factorCounts[row.Rhs] == 1
-                && !roles.Has(row.Rhs, Role.Latent))
+            if (
+                row.Op == Operator.Loading
+                && indicatorCounts[row.Lhs] == 1
+                && factorCounts[row.Rhs] == 1
+                && !roles.Has(row.Rhs, Role.Latent)
+            )
             {
                 soleIndicators.Add(row.Rhs);
             }
@@ -109,9 +113,10 @@ internal sealed class DefaultRows
         }
     }
 
-    private Parameter Variance(string name, bool free) => HasUnitVariance(name)
-        ? new(name, Operator.Covariance, name, 0) { Value = 1 }
-        : FreeOrZero(name, Operator.Covariance, name, free);
+    private Parameter Variance(string name, bool free) =>
+        HasUnitVariance(name)
+            ? new(name, Operator.Covariance, name, 0) { Value = 1 }
+            : FreeOrZero(name, Operator.Covariance, name, free);
 
     private void AddCovariances()
     {
@@ -128,9 +133,11 @@ internal sealed class DefaultRows
         List<string> covariates = roles.Covariates;
         for (int i = 0; i < covariates.Count; i++)
         {
-            Add(IsOrdinal(covariates[i])
-                ? Variance(covariates[i], free: false)
-                : CovariateMoment(covariates[i], Operator.Covariance, covariates[i]));
+            Add(
+                IsOrdinal(covariates[i])
+                    ? Variance(covariates[i], free: false)
+                    : CovariateMoment(covariates[i], Operator.Covariance, covariates[i])
+            );
             for (int j = i + 1; j < covariates.Count; j++)
             {
                 Add(CovariateMoment(covariates[i], Operator.Covariance, covariates[j]));
@@ -165,9 +172,11 @@ internal sealed class DefaultRows
         foreach (string name in roles.Observed)
         {
             // A modelled covariate keeps its mean in a growth model too: fixing it to 0 would bias every estimate.
-            Add(roles.IsCovariate(name) && !IsOrdinal(name) && (defaults.FixedX || defaults.IntOvFree != false)
-                ? CovariateMoment(name, Operator.Intercept, "")
-                : FreeOrZero(name, Operator.Intercept, "", !IsOrdinal(name) && (defaults.IntOvFree ?? !growth)));
+            Add(
+                roles.IsCovariate(name) && !IsOrdinal(name) && (defaults.FixedX || defaults.IntOvFree != false)
+                    ? CovariateMoment(name, Operator.Intercept, "")
+                    : FreeOrZero(name, Operator.Intercept, "", !IsOrdinal(name) && (defaults.IntOvFree ?? !growth))
+            );
         }
 
         foreach (string name in roles.Latent)

@@ -13,9 +13,8 @@ internal sealed class EqualRows
         for (int i = 0; i < rows.Length; i++)
         {
             string label = rows[i].Label;
-            parent[i] = label.Length == 0 || !included(rows[i]) || firstOfLabel.TryAdd(label, i)
-                ? i
-                : firstOfLabel[label];
+            parent[i] =
+                label.Length == 0 || !included(rows[i]) || firstOfLabel.TryAdd(label, i) ? i : firstOfLabel[label];
         }
 
         foreach ((int first, int second) in ties)
@@ -54,8 +53,10 @@ internal sealed class EqualRows
 
             if (source.Exogenous || (!rows[i].Free && rows[i].Value != source.Value))
             {
-                throw new SemException($"'{source.PlainName}' and '{rows[i].PlainName}' are made equal, by a label or "
-                    + "by group.equal, but are fixed to different values. Free one with NA*, or label them apart.");
+                throw new SemException(
+                    $"'{source.PlainName}' and '{rows[i].PlainName}' are made equal, by a label or "
+                        + "by group.equal, but are fixed to different values. Free one with NA*, or label them apart."
+                );
             }
 
             rows[i] = rows[i] with { Free = false, Value = source.Value };

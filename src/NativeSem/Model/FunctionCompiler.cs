@@ -67,14 +67,20 @@ internal sealed class FunctionCompiler
         Parameter parameter = rows[row];
         if (double.IsFinite(parameter.Lower))
         {
-            yield return new($"{parameter.PlainName} > {Wording.Number(parameter.Lower)}", false,
-                Difference(RowNode(row), NumberNode(parameter.Lower)));
+            yield return new(
+                $"{parameter.PlainName} > {Wording.Number(parameter.Lower)}",
+                false,
+                Difference(RowNode(row), NumberNode(parameter.Lower))
+            );
         }
 
         if (double.IsFinite(parameter.Upper))
         {
-            yield return new($"{parameter.PlainName} < {Wording.Number(parameter.Upper)}", false,
-                Difference(NumberNode(parameter.Upper), RowNode(row)));
+            yield return new(
+                $"{parameter.PlainName} < {Wording.Number(parameter.Upper)}",
+                false,
+                Difference(NumberNode(parameter.Upper), RowNode(row))
+            );
         }
     }
 
@@ -88,8 +94,10 @@ internal sealed class FunctionCompiler
             ?? throw place.Error("the left side of := must be one new name, as in d := a*b.");
         if (RowOf(name) >= 0)
         {
-            throw place.Error($"'{name}' is already the label of a parameter. Choose another name, or use == to "
-                + "constrain that parameter.");
+            throw place.Error(
+                $"'{name}' is already the label of a parameter. Choose another name, or use == to "
+                    + "constrain that parameter."
+            );
         }
 
         if (!definitions.TryAdd(name, new(relation)))
@@ -121,10 +129,16 @@ internal sealed class FunctionCompiler
 
             if (needed.Node == InProgress)
             {
-                IEnumerable<string> cycle = path.Reverse().Select(entry => entry.Definition.Name)
+                IEnumerable<string> cycle = path.Reverse()
+                    .Select(entry => entry.Definition.Name)
                     .SkipWhile(name => name != needed.Name);
-                throw current.Body.PlaceOf(step).Error($"there is a cycle among the definitions: '{needed.Name}' "
-                    + $"depends on itself (the cycle holds {Wording.Names(cycle)}). Define one without the others.");
+                throw current
+                    .Body.PlaceOf(step)
+                    .Error(
+                        $"there is a cycle among the definitions: '{needed.Name}' "
+                            + $"depends on itself (the cycle holds {Wording.Names(cycle)}). "
+                            + "Define one without the others."
+                    );
             }
 
             path.Push((needed, 0));
@@ -159,9 +173,11 @@ internal sealed class FunctionCompiler
 
         return RowOf(name) is int row and >= 0 ? RowNode(row)
             : name == "pi" ? NumberNode(Math.PI)
-            : throw place.Error($"'{name}' is neither a label nor a defined parameter."
-                + Wording.Suggestion(name, rowOfLabel.Keys.Concat(definitions.Keys).Take(MostSuggested))
-                + $" Label a parameter by writing {name}* before its variable.");
+            : throw place.Error(
+                $"'{name}' is neither a label nor a defined parameter."
+                    + Wording.Suggestion(name, rowOfLabel.Keys.Concat(definitions.Keys).Take(MostSuggested))
+                    + $" Label a parameter by writing {name}* before its variable."
+            );
     }
 
     private int RowNode(int row) =>
@@ -197,8 +213,10 @@ internal sealed class FunctionCompiler
 
         if ((operationCount += used.Count) > ModelLimits.Operations)
         {
-            throw new SemException("The definitions and constraints, each written out in full, hold more than "
-                + "12 million operations, which is the limit. Use fewer, or shorter chains of :=.");
+            throw new SemException(
+                "The definitions and constraints, each written out in full, hold more than "
+                    + "12 million operations, which is the limit. Use fewer, or shorter chains of :=."
+            );
         }
 
         used.Sort();

@@ -7,8 +7,15 @@ internal sealed class GroupEquality
 {
     private static readonly string[] Kinds =
     [
-        "loadings", "intercepts", "means", "thresholds", "regressions",
-        "residuals", "residual.covariances", "lv.variances", "lv.covariances",
+        "loadings",
+        "intercepts",
+        "means",
+        "thresholds",
+        "regressions",
+        "residuals",
+        "residual.covariances",
+        "lv.variances",
+        "lv.covariances",
     ];
 
     private readonly VariableRoles roles;
@@ -21,22 +28,35 @@ internal sealed class GroupEquality
         {
             if (kind is not ("" or "none") && !Kinds.Contains(kind))
             {
-                throw new SemException($"'{kind}' is not a supported value of group.equal."
-                    + $"{Wording.Suggestion(kind, Kinds)} The values are {Wording.Names(Kinds)}.");
+                throw new SemException(
+                    $"'{kind}' is not a supported value of group.equal."
+                        + $"{Wording.Suggestion(kind, Kinds)} The values are {Wording.Names(Kinds)}."
+                );
             }
         }
 
         if (defaults.GroupCount < 2 && (Kinds.Any(Holds) || defaults.GroupPartial.Any(entry => entry.Length > 0)))
         {
-            throw new SemException("group.equal and group.partial need two or more groups. "
-                + "Name the grouping column in the option group, or remove them.");
+            throw new SemException(
+                "group.equal and group.partial need two or more groups. "
+                    + "Name the grouping column in the option group, or remove them."
+            );
         }
     }
 
     /// <summary>The row in a later group, where equalities may identify what the first group must fix.</summary>
-    public Parameter InLaterGroup(Parameter row, int group) => !row.User && !row.Free && IsFreedLater(row)
-        ? row with { Group = group, Free = true, Value = double.NaN }
-        : row with { Group = group };
+    public Parameter InLaterGroup(Parameter row, int group) =>
+        !row.User && !row.Free && IsFreedLater(row)
+            ? row with
+            {
+                Group = group,
+                Free = true,
+                Value = double.NaN,
+            }
+            : row with
+            {
+                Group = group,
+            };
 
     /// <summary>The pairs of rows to make equal. A parameter that the user labels follows its labels instead.</summary>
     public List<(int First, int Second)> Ties(IReadOnlyList<Parameter> rows)
@@ -48,7 +68,8 @@ internal sealed class GroupEquality
         }
 
         HashSet<Cell> exempt = Exempt(rows);
-        IEnumerable<int> tied = Enumerable.Range(0, rows.Count)
+        IEnumerable<int> tied = Enumerable
+            .Range(0, rows.Count)
             .Where(i => KindOf(rows[i]) is string kind && Holds(kind) && !exempt.Contains(rows[i].Cell.Key));
         foreach (IGrouping<Cell, int> copies in tied.GroupBy(i => rows[i].Cell.Key))
         {
@@ -81,13 +102,14 @@ internal sealed class GroupEquality
     }
 
     // Ordinal variables follow Wu and Estabrook (2016), as lavaan 0.7 does.
-    private bool IsFreedLater(Parameter row) => KindOf(row) switch
-    {
-        "means" => Holds("intercepts") && !Holds("means"),
-        "lv.variances" => defaults.StdLv && Holds("loadings") && !Holds("lv.variances"),
-        "intercepts" => defaults.Thresholds.ContainsKey(row.Lhs) && Holds("thresholds") && !Holds("intercepts"),
-        _ => row.Op == Operator.Scale && defaults.Thresholds[row.Lhs] > 1 && Holds("thresholds"),
-    };
+    private bool IsFreedLater(Parameter row) =>
+        KindOf(row) switch
+        {
+            "means" => Holds("intercepts") && !Holds("means"),
+            "lv.variances" => defaults.StdLv && Holds("loadings") && !Holds("lv.variances"),
+            "intercepts" => defaults.Thresholds.ContainsKey(row.Lhs) && Holds("thresholds") && !Holds("intercepts"),
+            _ => row.Op == Operator.Scale && defaults.Thresholds[row.Lhs] > 1 && Holds("thresholds"),
+        };
 
     private HashSet<Cell> Exempt(IReadOnlyList<Parameter> rows)
     {
@@ -106,9 +128,11 @@ internal sealed class GroupEquality
                 cells ??= [.. rows.Select(row => row.Cell.Key)];
                 if (element.Modifiers is not null || !cells.Contains(element.Cell.Key))
                 {
-                    throw element.Place.Error(element.Modifiers is not null
-                        ? "group.partial takes no modifiers. Put them in the model."
-                        : $"'{element.Cell}' is not a parameter of the model. Correct or remove it.");
+                    throw element.Place.Error(
+                        element.Modifiers is not null
+                            ? "group.partial takes no modifiers. Put them in the model."
+                            : $"'{element.Cell}' is not a parameter of the model. Correct or remove it."
+                    );
                 }
 
                 exempt.Add(element.Cell.Key);

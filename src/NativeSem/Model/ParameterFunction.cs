@@ -51,8 +51,11 @@ internal sealed class ParameterFunction(List<Node> graph, int[] order)
             }
             else if (node.Operation is Operation operation && adjoint != 0)
             {
-                (double first, double second) =
-                    operation.Slopes(values[node.First], values[node.Second], values[order[i]]);
+                (double first, double second) = operation.Slopes(
+                    values[node.First],
+                    values[node.Second],
+                    values[order[i]]
+                );
                 adjoints[node.First] += adjoint * first;
                 adjoints[node.Second] += operation.IsBinary ? adjoint * second : 0;
             }

@@ -6,7 +6,10 @@ namespace NativeSem.Model;
 /// <param name="Ties">Pairs of rows that are equal.</param>
 /// <param name="Relations">The definitions and constraints, as written.</param>
 internal sealed record RowLinks(
-    IReadOnlyList<(int First, int Second)> Ties, IReadOnlyList<Relation> Relations, RowLabels Plabels);
+    IReadOnlyList<(int First, int Second)> Ties,
+    IReadOnlyList<Relation> Relations,
+    RowLabels Plabels
+);
 
 /// <summary>The one description of a complete model: its cells, and the equalities and functions among them.</summary>
 internal sealed class ParameterTable
@@ -20,7 +23,8 @@ internal sealed class ParameterTable
         IReadOnlyList<string> latent,
         IReadOnlyList<string> covariates,
         int groupCount,
-        RowLinks links)
+        RowLinks links
+    )
     {
         (this.rows, this.links) = (rows, links);
         (Observed, Latent, Covariates, GroupCount) = (observed, latent, covariates, groupCount);
@@ -42,7 +46,10 @@ internal sealed class ParameterTable
         for (int row = 0; row < rows.Length; row++)
         {
             int first = classes.First(row);
-            Coordinate[row] = !rows[row].Free ? -1 : first == row ? CoordinateCount++ : Coordinate[first];
+            Coordinate[row] =
+                !rows[row].Free ? -1
+                : first == row ? CoordinateCount++
+                : Coordinate[first];
         }
     }
 
@@ -72,7 +79,11 @@ internal sealed class ParameterTable
 
     /// <summary>A table of these rows alone, such as a baseline model.</summary>
     public static ParameterTable Of(
-        IEnumerable<Parameter> rows, IReadOnlyList<string> observed, IReadOnlyList<string> covariates, int groupCount)
+        IEnumerable<Parameter> rows,
+        IReadOnlyList<string> observed,
+        IReadOnlyList<string> covariates,
+        int groupCount
+    )
     {
         Parameter[] all = [.. rows];
         string[] latent = [.. Factors(all).Distinct()];
@@ -85,7 +96,8 @@ internal sealed class ParameterTable
         Parameter[] extra = [.. extraRows];
         string[] latent = [.. Latent.Union(Factors(extra))];
         IEnumerable<string> named = extra.SelectMany(row =>
-            row.Op is Operator.Intercept or Operator.Threshold ? [row.Lhs] : (string[])[row.Lhs, row.Rhs]);
+            row.Op is Operator.Intercept or Operator.Threshold ? [row.Lhs] : (string[])[row.Lhs, row.Rhs]
+        );
         string[] observed = [.. Observed.Union(named).Except(latent)];
         return new([.. rows, .. extra], observed, latent, Covariates, GroupCount, links);
     }
@@ -109,21 +121,32 @@ internal sealed class ParameterTable
 
         // The text may repeat a definition of the model word for word.
         var compiler = new FunctionCompiler(
-            rows, links.Plabels, links.Relations.UnionBy(parsed.Relations, relation => relation.ToString()));
+            rows,
+            links.Plabels,
+            links.Relations.UnionBy(parsed.Relations, relation => relation.ToString())
+        );
         Constraint[] constraints =
         [
-            .. parsed.Relations.Where(relation => relation.Op != Operator.Definition).Select(relation =>
-                relation.Op == Operator.Equal
-                    ? compiler.Constraint(relation)
-                    : throw relation.Left.Place.Error(Advice)),
+            .. parsed
+                .Relations.Where(relation => relation.Op != Operator.Definition)
+                .Select(relation =>
+                    relation.Op == Operator.Equal
+                        ? compiler.Constraint(relation)
+                        : throw relation.Left.Place.Error(Advice)
+                ),
         ];
         return constraints.Length > 0 ? constraints : throw new SemException($"There is nothing to test: {Advice}");
     }
 
     /// <summary>lavaan's parTable(), without hidden rows. The arrays go by row, then by definition.</summary>
     public Table ToTable(
-        string name, double[] start, double[] est, double[] se, double[] definedEst, double[] definedSe) =>
-        new ParameterTableWriter(rows, links).Write(name, start, est, se, definedEst, definedSe);
+        string name,
+        double[] start,
+        double[] est,
+        double[] se,
+        double[] definedEst,
+        double[] definedSe
+    ) => new ParameterTableWriter(rows, links).Write(name, start, est, se, definedEst, definedSe);
 
     private static IEnumerable<string> Factors(Parameter[] rows) =>
         rows.Where(row => row.Op == Operator.Loading).Select(row => row.Lhs);
@@ -147,8 +170,13 @@ internal sealed class ParameterTable
         }
 
         // Equal rows with the same bounds would give the optimiser one constraint several times.
-        constraints.AddRange(Enumerable.Range(0, rows.Length).Where(row => rows[row].IsBounded)
-            .DistinctBy(row => (classes.First(row), rows[row].Lower, rows[row].Upper)).SelectMany(compiler.Bounds));
+        constraints.AddRange(
+            Enumerable
+                .Range(0, rows.Length)
+                .Where(row => rows[row].IsBounded)
+                .DistinctBy(row => (classes.First(row), rows[row].Lower, rows[row].Upper))
+                .SelectMany(compiler.Bounds)
+        );
         return constraints;
     }
 }

@@ -23,15 +23,19 @@ internal sealed class ParameterTableReader
         {
             if (column.Length != table.Rows || (!columns.TryAdd(column.Name, column) && column.Name.Length > 0))
             {
-                throw new SemException($"The column '{column.Name}' of the parameter table is a duplicate, "
-                    + "or is not as long as the others. Correct the table.");
+                throw new SemException(
+                    $"The column '{column.Name}' of the parameter table is a duplicate, "
+                        + "or is not as long as the others. Correct the table."
+                );
             }
         }
 
         if (Array.Find(["lhs", "op", "rhs", "free"], name => !columns.ContainsKey(name)) is string absent)
         {
-            throw new SemException($"The parameter table has no column '{absent}'. It needs at least lhs, op, rhs "
-                + "and free, as lavaan's parTable() gives them.");
+            throw new SemException(
+                $"The parameter table has no column '{absent}'. It needs at least lhs, op, rhs "
+                    + "and free, as lavaan's parTable() gives them."
+            );
         }
     }
 
@@ -68,9 +72,10 @@ internal sealed class ParameterTableReader
         return column.Text(line) ?? "";
     }
 
-    private string Name(string column) => Text(column) is { Length: <= ModelLimits.NameLength } name
-        ? name
-        : throw Error($"the text in '{column}' is longer than the limit of 1,000 characters. Shorten it.");
+    private string Name(string column) =>
+        Text(column) is { Length: <= ModelLimits.NameLength } name
+            ? name
+            : throw Error($"the text in '{column}' is longer than the limit of 1,000 characters. Shorten it.");
 
     /// <summary>Text of a column in which R's NA may have been written out.</summary>
     private string Optional(string column) => Name(column) is string text and not "NA" ? text : "";
@@ -89,8 +94,9 @@ internal sealed class ParameterTableReader
             "FALSE" => 0,
             "INF" => double.PositiveInfinity,
             "-INF" => double.NegativeInfinity,
-            string text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-                => number,
+            string text
+                when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) =>
+                number,
             _ => throw Error($"the column '{name}' holds '{Text(name)}'. It must hold numbers."),
         };
     }
@@ -98,8 +104,10 @@ internal sealed class ParameterTableReader
     private void ReadLine()
     {
         string symbol = Name("op").Trim();
-        Operator op = OperatorSymbols.Find(symbol) ?? throw Error(
-            $"the operator '{symbol}' is not supported. The operators are =~, ~, ~~, ~1, |, ~*~, :=, ==, < and >.");
+        Operator op = OperatorSymbols.Find(symbol)
+            ?? throw Error(
+                $"the operator '{symbol}' is not supported. The operators are =~, ~, ~~, ~1, |, ~*~, :=, ==, < and >."
+            );
         if (op.IsRelation())
         {
             ReadRelation(op);
@@ -115,8 +123,9 @@ internal sealed class ParameterTableReader
 
         if (!lineOfCell.TryAdd((row.Cell.Key, row.Group), line))
         {
-            throw Error($"'{row.PlainName}' is a duplicate of row {lineOfCell[(row.Cell.Key, row.Group)] + 1}. "
-                + "Remove one.");
+            throw Error(
+                $"'{row.PlainName}' is a duplicate of row {lineOfCell[(row.Cell.Key, row.Group)] + 1}. " + "Remove one."
+            );
         }
 
         rows.Add(row);
@@ -124,10 +133,11 @@ internal sealed class ParameterTableReader
         freeNumbers.Add(Number("free"));
     }
 
-    private string ReadPlabel() => Optional("plabel") is string plabel
+    private string ReadPlabel() =>
+        Optional("plabel") is string plabel
         && (plabel.Length == 0 || (plabel.All(Characters.IsInName) && !plabel.TrimStart('.').Take(1).Any(char.IsDigit)))
-        ? plabel
-        : throw Error($"'{Name("plabel")}' is not a plabel. Write one such as .p1., or leave it empty.");
+            ? plabel
+            : throw Error($"'{Name("plabel")}' is not a plabel. Write one such as .p1., or leave it empty.");
 
     private void ReadRelation(Operator op)
     {
@@ -138,10 +148,13 @@ internal sealed class ParameterTableReader
             throw Error("the definitions and constraints are longer than the limit of 10 MB. Shorten them.");
         }
 
-        relations.Add(new(
-            ExpressionParser.Parse(left, $"lhs in row {line + 1} of the parameter table"),
-            op,
-            ExpressionParser.Parse(right, $"rhs in row {line + 1} of the parameter table")));
+        relations.Add(
+            new(
+                ExpressionParser.Parse(left, $"lhs in row {line + 1} of the parameter table"),
+                op,
+                ExpressionParser.Parse(right, $"rhs in row {line + 1} of the parameter table")
+            )
+        );
     }
 
     private void RefuseUnsupported()
@@ -186,7 +199,10 @@ internal sealed class ParameterTableReader
         {
             // Without that column lavaan takes 0, which nobody means for a marker or a factor's variance.
             return !columns.ContainsKey("ustart") && op is not (Operator.Loading or Operator.Scale) && !row.IsVariance
-                ? row with { Value = 0 }
+                ? row with
+                {
+                    Value = 0,
+                }
                 : throw Error($"'{row.PlainName}' is fixed, but has no value. Give one in the column 'ustart'.");
         }
 
@@ -223,8 +239,10 @@ internal sealed class ParameterTableReader
     {
         string column = columns.ContainsKey("group") ? "group" : "block";
         string name = columns.ContainsKey(column) ? Optional(column) : "1";
-        if (!double.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            && name.Length > 0)
+        if (
+            !double.TryParse(name, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && name.Length > 0
+        )
         {
             groupOfName.TryAdd(name, groupOfName.Count);
             return groupOfName[name];
@@ -267,8 +285,11 @@ internal sealed class ParameterTableReader
         {
             if (labels.Find(step.Name ?? "", rows.Count) is int row and >= 0 && plabels[row].Length == 0)
             {
-                throw side.PlaceOf(step).Error($"no row has the plabel '{step.Name}'. Keep the column 'plabel' "
-                    + "of the table, or remove this row.");
+                throw side.PlaceOf(step)
+                    .Error(
+                        $"no row has the plabel '{step.Name}'. Keep the column 'plabel' "
+                            + "of the table, or remove this row."
+                    );
             }
         }
     }
@@ -291,11 +312,16 @@ internal sealed class ParameterTableReader
 
             // Users often free a row of a lavaan table by writing 1, and mean no equality by it.
             int first = firstOfNumber[freeNumbers[i]];
-            if (freeNumbers[i] == 1 && plabels[i].Length + plabels[first].Length > 0
-                && (rows[i].Label.Length == 0 || rows[first].Label.Length == 0))
+            if (
+                freeNumbers[i] == 1
+                && plabels[i].Length + plabels[first].Length > 0
+                && (rows[i].Label.Length == 0 || rows[first].Label.Length == 0)
+            )
             {
-                throw new SemException($"In the parameter table, '{rows[first].PlainName}' and '{rows[i].PlainName}' "
-                    + "both have free = 1. Give them one label if they are equal, or else different numbers.");
+                throw new SemException(
+                    $"In the parameter table, '{rows[first].PlainName}' and '{rows[i].PlainName}' "
+                        + "both have free = 1. Give them one label if they are equal, or else different numbers."
+                );
             }
 
             ties.Add((first, i));

@@ -22,8 +22,10 @@ internal sealed class RowLabels
         {
             if (given[row].Length > 0 && !rowOfGiven.TryAdd(given[row], row))
             {
-                throw new SemException($"The parameter table has the plabel '{given[row]}' twice. "
-                    + "Give each row its own, or leave it empty.");
+                throw new SemException(
+                    $"The parameter table has the plabel '{given[row]}' twice. "
+                        + "Give each row its own, or leave it empty."
+                );
             }
 
             inPlace &= given[row].Length == 0 || NumberOf(given[row]) == row + 1;
@@ -42,10 +44,11 @@ internal sealed class RowLabels
         return rowOfGiven.GetValueOrDefault(label, row >= 0 && row < rowCount && !IsGiven((int)row) ? (int)row : -1);
     }
 
-    private static int NumberOf(string label) => label is ['.', 'p', not '0', .., '.']
+    private static int NumberOf(string label) =>
+        label is ['.', 'p', not '0', .., '.']
         && int.TryParse(label.AsSpan()[2..^1], NumberStyles.None, CultureInfo.InvariantCulture, out int number)
-        ? number
-        : 0;
+            ? number
+            : 0;
 
     private bool IsGiven(int row) => row < given.Count && given[row].Length > 0;
 }

@@ -38,27 +38,43 @@ internal sealed class TabledModel
     {
         if (defaults.GroupCount != GroupCount)
         {
-            throw new SemException($"The parameter table has {Wording.Count(GroupCount, "group")}, but the data have "
-                + $"{defaults.GroupCount}. Check the option group, or give the model as syntax instead.");
+            throw new SemException(
+                $"The parameter table has {Wording.Count(GroupCount, "group")}, but the data have "
+                    + $"{defaults.GroupCount}. Check the option group, or give the model as syntax instead."
+            );
         }
 
         CheckOrdinalRows(defaults);
-        List<Parameter> all = [.. rows.Select(row =>
-            row.Exogenous && !defaults.FixedX ? row with { Exogenous = false, Free = true, User = false } : row)];
+        List<Parameter> all =
+        [
+            .. rows.Select(row =>
+                row.Exogenous && !defaults.FixedX ? row with { Exogenous = false, Free = true, User = false } : row
+            ),
+        ];
         var equality = new GroupEquality(Roles, defaults);
         if (defaults.Means && !Roles.HasIntercepts)
         {
-            List<Parameter> intercepts =
-                DefaultRows.Intercepts(Roles, defaults with { FixedX = all.Exists(row => row.Exogenous) });
-            all.AddRange(Enumerable.Range(0, GroupCount)
-                .SelectMany(group => intercepts.Select(row => row with { Group = group })));
+            List<Parameter> intercepts = DefaultRows.Intercepts(
+                Roles,
+                defaults with
+                {
+                    FixedX = all.Exists(row => row.Exogenous),
+                }
+            );
+            all.AddRange(
+                Enumerable
+                    .Range(0, GroupCount)
+                    .SelectMany(group => intercepts.Select(row => row with { Group = group }))
+            );
         }
 
         var table = new ParameterTable([.. all], Roles.Observed, Roles.Latent, Roles.Covariates, GroupCount, links);
         if (UnmetOption(table, defaults, equality) is string option)
         {
-            throw new SemException($"The option {option} cannot change a parameter table, which is taken as it is. "
-                + "Give the model as syntax, or build the option into the table.");
+            throw new SemException(
+                $"The option {option} cannot change a parameter table, which is taken as it is. "
+                    + "Give the model as syntax, or build the option into the table."
+            );
         }
 
         return table;
@@ -68,7 +84,8 @@ internal sealed class TabledModel
     {
         bool IsDefaultLatentMoment(Parameter row) =>
             row is { Op: Operator.Covariance, Free: true, User: false, Group: 0 }
-            && Roles.Has(row.Lhs, Role.Latent) && Roles.Has(row.Rhs, Role.Latent);
+            && Roles.Has(row.Lhs, Role.Latent)
+            && Roles.Has(row.Rhs, Role.Latent);
 
         return defaults.StdLv && rows.Any(row => row.IsVariance && IsDefaultLatentMoment(row)) ? "std.lv"
             : defaults.Orthogonal && rows.Any(row => !row.IsVariance && IsDefaultLatentMoment(row)) ? "orthogonal"
@@ -85,38 +102,51 @@ internal sealed class TabledModel
             HashSet<string> named = [.. groups[group].SelectMany(row => (string[])[row.Lhs, row.Rhs])];
             if (Roles.Observed.Concat(Roles.Latent).FirstOrDefault(name => !named.Contains(name)) is string absent)
             {
-                throw new SemException($"Group {group + 1} of the parameter table has no row for '{absent}'. "
-                    + "Every group needs the same variables.");
+                throw new SemException(
+                    $"Group {group + 1} of the parameter table has no row for '{absent}'. "
+                        + "Every group needs the same variables."
+                );
             }
 
             HashSet<string> varying = [.. groups[group].Where(row => row.IsVariance).Select(row => row.Lhs)];
             if (Roles.Observed.Find(name => !varying.Contains(name) && !Roles.Has(name, Role.Indicator)) is string flat)
             {
-                throw new SemException($"The parameter table has no variance for '{flat}'. A table gets no defaults, "
-                    + $"so add the row {flat} ~~ {flat}, or give the model as syntax.");
+                throw new SemException(
+                    $"The parameter table has no variance for '{flat}'. A table gets no defaults, "
+                        + $"so add the row {flat} ~~ {flat}, or give the model as syntax."
+                );
             }
         }
 
-        if (Array.Find(rows, row => row.Exogenous && !(Roles.IsCovariate(row.Lhs)
-            && (row.Op == Operator.Intercept || Roles.IsCovariate(row.Rhs)))) is Parameter stray)
+        if (
+            Array.Find(rows, row =>
+                row.Exogenous
+                && !(Roles.IsCovariate(row.Lhs) && (row.Op == Operator.Intercept || Roles.IsCovariate(row.Rhs)))
+            )
+            is Parameter stray
+        )
         {
-            throw new SemException($"In the parameter table, '{stray.PlainName}' has exo = 1, but it is not a moment "
-                + "of variables that only predict and have no other variance, covariance or mean. Set exo to 0 and "
-                + "free the row.");
+            throw new SemException(
+                $"In the parameter table, '{stray.PlainName}' has exo = 1, but it is not a moment "
+                    + "of variables that only predict and have no other variance, covariance or mean. Set exo to 0 and "
+                    + "free the row."
+            );
         }
     }
 
     private void CheckOrdinalRows(ModelDefaults defaults)
     {
-        ILookup<string, Parameter> thresholds =
-            rows.Where(row => row.Op == Operator.Threshold).ToLookup(row => row.Lhs);
+        ILookup<string, Parameter> thresholds = rows.Where(row => row.Op == Operator.Threshold)
+            .ToLookup(row => row.Lhs);
         foreach (string name in Roles.Observed)
         {
             int count = defaults.Thresholds.GetValueOrDefault(name);
             if (thresholds[name].Count() < count * GroupCount)
             {
-                throw new SemException($"'{name}' is ordinal with {count + 1} categories, but the parameter table does "
-                    + "not have all its thresholds. Add them, or give the model as syntax.");
+                throw new SemException(
+                    $"'{name}' is ordinal with {count + 1} categories, but the parameter table does "
+                        + "not have all its thresholds. Add them, or give the model as syntax."
+                );
             }
         }
 

@@ -21,9 +21,11 @@ internal sealed class WrittenModel
         Roles = new(written);
         if (Roles.Observed.Count == 0)
         {
-            throw new SemException(written.Length == 0
-                ? "The model has no formulas. Write at least one, such as 'f =~ x1 + x2 + x3' or 'y ~ x'."
-                : "The model has no observed variables. Give its factors indicators from the data.");
+            throw new SemException(
+                written.Length == 0
+                    ? "The model has no formulas. Write at least one, such as 'f =~ x1 + x2 + x3' or 'y ~ x'."
+                    : "The model has no observed variables. Give its factors indicators from the data."
+            );
         }
 
         if (OrderCovariances())
@@ -65,8 +67,14 @@ internal sealed class WrittenModel
             }
         }
 
-        return new(rows, Roles.Observed, Roles.Latent, Roles.Covariates, defaults.GroupCount,
-            new(ties, parsed.Relations, RowLabels.ByPosition));
+        return new(
+            rows,
+            Roles.Observed,
+            Roles.Latent,
+            Roles.Covariates,
+            defaults.GroupCount,
+            new(ties, parsed.Relations, RowLabels.ByPosition)
+        );
     }
 
     private static void ShowTie(Parameter[] rows, int row, int first)
@@ -84,11 +92,15 @@ internal sealed class WrittenModel
             return row;
         }
 
-        T Pick<T>(T[]? values, T absent) => values is null ? absent
+        T Pick<T>(T[]? values, T absent) =>
+            values is null ? absent
             : values.Length == 1 ? values[0]
             : values.Length == groupCount ? values[row.Group]
-            : throw element.Place.Error($"this modifier has {values.Length} values, but the data have "
-                + $"{Wording.Count(groupCount, "group")}. Give one value, or one for each group of the option group.");
+            : throw element.Place.Error(
+                $"this modifier has {values.Length} values, but the data have "
+                    + $"{Wording.Count(groupCount, "group")}. Give one value, or one for each "
+                    + "group of the option group."
+            );
 
         double fixedValue = Pick(modifiers.Fixed, double.NaN);
         double start = Pick(modifiers.Start, double.NaN);
@@ -104,7 +116,8 @@ internal sealed class WrittenModel
             Free = modifiers.Fixed is null ? row.Free : double.IsNaN(fixedValue),
 
             // As in lavaan, start() on a row that the defaults fix, such as a marker, moves the fixed value.
-            Value = !double.IsNaN(fixedValue) ? fixedValue
+            Value =
+                !double.IsNaN(fixedValue) ? fixedValue
                 : modifiers.Fixed is null && double.IsNaN(start) ? row.Value
                 : start,
             Label = Pick(modifiers.Labels, ""),
@@ -113,8 +126,10 @@ internal sealed class WrittenModel
         };
         if (!row.Free && (row.Value < lower || row.Value > upper))
         {
-            throw element.Place.Error($"this parameter is fixed to {Wording.Number(row.Value)}, outside its bounds. "
-                + "Free it with NA*, or remove the bound.");
+            throw element.Place.Error(
+                $"this parameter is fixed to {Wording.Number(row.Value)}, outside its bounds. "
+                    + "Free it with NA*, or remove the bound."
+            );
         }
 
         return row.Free && lower == upper ? row with { Free = false, Value = lower } : row;
@@ -171,11 +186,15 @@ internal sealed class WrittenModel
             {
                 ties.Add((target, i));
             }
-            else if (element.Modifiers is { LabelsRefer: true }
-                && (namesCell || (uses ??= rows.CountBy(row => row.Label).ToDictionary())[label] == 1))
+            else if (
+                element.Modifiers is { LabelsRefer: true }
+                && (namesCell || (uses ??= rows.CountBy(row => row.Label).ToDictionary())[label] == 1)
+            )
             {
-                throw element.Place.Error($"equal() refers to '{label}', which is not a parameter of the model. "
-                    + "Give a label, or a name such as \"f=~x2\".");
+                throw element.Place.Error(
+                    $"equal() refers to '{label}', which is not a parameter of the model. "
+                        + "Give a label, or a name such as \"f=~x2\"."
+                );
             }
         }
     }

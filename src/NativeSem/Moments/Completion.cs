@@ -8,9 +8,23 @@ internal sealed class Completion
 {
     private readonly double[] conditional;
 
-    public Completion(PatternRows data, NormalMoments at, Expectation expectation, Matrix residuals, double[] conditional, PatternCells cells)
+    public Completion(
+        PatternRows data,
+        NormalMoments at,
+        Expectation expectation,
+        Matrix residuals,
+        double[] conditional,
+        PatternCells cells
+    )
     {
-        (Data, At, Expectation, Residuals, this.conditional, Cells) = (data, at, expectation, residuals, conditional, cells);
+        (Data, At, Expectation, Residuals, this.conditional, Cells) = (
+            data,
+            at,
+            expectation,
+            residuals,
+            conditional,
+            cells
+        );
     }
 
     public PatternRows Data { get; }
@@ -24,8 +38,11 @@ internal sealed class Completion
     /// <summary>The completed residuals (e, w) of <see cref="PatternRows.Rows"/>.</summary>
     public Matrix Residuals { get; }
 
-    /// <summary>C, the conditional covariance of a pattern's missing variables, as its lower triangle by rows.</summary>
-    public ReadOnlySpan<double> Conditional(int pattern) => conditional.AsSpan(Cells.First[pattern]..Cells.First[pattern + 1]);
+    /// <summary>
+    /// C, the conditional covariance of a pattern's missing variables, as its lower triangle by rows.
+    /// </summary>
+    public ReadOnlySpan<double> Conditional(int pattern) =>
+        conditional.AsSpan(Cells.First[pattern]..Cells.First[pattern + 1]);
 
     /// <summary>A matrix to hold that many rows for <see cref="CompleteRows"/>.</summary>
     public Matrix Buffer(int rows) => new(rows, Data.Rows.Columns);
@@ -33,7 +50,8 @@ internal sealed class Completion
     /// <summary>Fills a buffer with the completed residuals of the sample's own rows from a start on.</summary>
     public void CompleteRows(int start, Matrix residuals, Matrix scratch)
     {
-        int p = Data.Variables, count = residuals.Rows;
+        int p = Data.Variables,
+            count = residuals.Rows;
         Data.Sample.ReadRows(start, count, residuals);
         PatternKernel.Residuals(residuals, At.Mean, residuals);
         if (Data.Missingness.IsComplete)
@@ -47,10 +65,12 @@ internal sealed class Completion
             int pattern = Data.Missingness.OfRow[start + row];
             int[] missing = Data.Patterns[pattern].Missing;
             ReadOnlySpan<double> c = Conditional(pattern);
-            Span<double> e = residuals.Row(row), u = scratch.Row(row);
+            Span<double> e = residuals.Row(row),
+                u = scratch.Row(row);
             for (int i = 0, cell = 0; i < missing.Length; i++)
             {
-                double ui = u[missing[i]], sum = 0;
+                double ui = u[missing[i]],
+                    sum = 0;
                 for (int j = 0; j < i; j++, cell++)
                 {
                     sum += c[cell] * u[missing[j]];

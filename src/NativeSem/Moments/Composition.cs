@@ -12,17 +12,23 @@ internal sealed class Composition
     private readonly Matrix weights;
 
     public Composition(
-        IReadOnlyList<string> variables, IReadOnlyDictionary<string, (string Item, double Weight)[]> composites,
-        IReadOnlyList<string> auxiliaries)
+        IReadOnlyList<string> variables,
+        IReadOnlyDictionary<string, (string Item, double Weight)[]> composites,
+        IReadOnlyList<string> auxiliaries
+    )
     {
         Variables = variables;
-        (string Item, double Weight)[][] parts = [.. variables.Select(name => composites.GetValueOrDefault(name) ?? [(name, 1)])];
+        (string Item, double Weight)[][] parts =
+        [
+            .. variables.Select(name => composites.GetValueOrDefault(name) ?? [(name, 1)]),
+        ];
         List<string> items = [.. parts.SelectMany(part => part).Select(part => part.Item).Distinct()];
         if (auxiliaries.FirstOrDefault(name => items.Contains(name) || composites.ContainsKey(name)) is string repeated)
         {
             throw new SemException(
                 $"The auxiliary variable '{repeated}' is already in the analysis, as a variable of the model, a "
-                + "composite or an item of one. Leave it out of aux.");
+                    + "composite or an item of one. Leave it out of aux."
+            );
         }
 
         Columns = [.. items, .. auxiliaries];
@@ -41,54 +47,82 @@ internal sealed class Composition
     /// <summary>The columns of the data that stage 1 reads.</summary>
     public IReadOnlyList<string> Columns { get; }
 
-    /// <summary>The variables' standard units, and the weights that give them from the columns' standard units.</summary>
+    /// <summary>
+    /// The variables' standard units, and the weights that give them from the columns' standard units.
+    /// </summary>
     public (Units Units, Matrix Weights) Standardize(Units columns)
     {
         Matrix scaled = Matrix.Of(weights.Rows, weights.Columns, (i, j) => weights[i, j] * columns.Scale[j]);
-        double[] scales = [.. Enumerable.Range(0, scaled.Rows).Select(i => Math.Sqrt(Vectors.Dot(scaled.Row(i), scaled.Row(i))))];
-        return (new Units(weights.Times(columns.Centre), scales), Matrix.Of(scaled.Rows, scaled.Columns, (i, j) => scaled[i, j] / scales[i]));
+        double[] scales =
+        [
+            .. Enumerable.Range(0, scaled.Rows).Select(i => Math.Sqrt(Vectors.Dot(scaled.Row(i), scaled.Row(i)))),
+        ];
+        return (
+            new Units(weights.Times(columns.Centre), scales),
+            Matrix.Of(scaled.Rows, scaled.Columns, (i, j) => scaled[i, j] / scales[i])
+        );
     }
 
     /// <summary>The variables as columns of complete items.</summary>
-    public Sample Apply(Sample items) => new(
-        [
-            .. Variables.Select((name, i) =>
-            {
-                double[] sum = new double[items.Columns[0].Length];
-                for (int j = 0; j < Columns.Count; j++)
-                {
-                    if (weights[i, j] != 0)
+    public Sample Apply(Sample items) =>
+        new(
+            [
+                .. Variables.Select(
+                    (name, i) =>
                     {
-                        Vectors.Add(sum, weights[i, j], items.Columns[j].Values.Span);
+                        double[] sum = new double[items.Columns[0].Length];
+                        for (int j = 0; j < Columns.Count; j++)
+                        {
+                            if (weights[i, j] != 0)
+                            {
+                                Vectors.Add(sum, weights[i, j], items.Columns[j].Values.Span);
+                            }
+                        }
+
+                        return Column.OfNumbers(name, sum);
                     }
-                }
+                ),
+            ],
+            items.Rows
+        );
 
-                return Column.OfNumbers(name, sum);
-            }),
-        ],
-        items.Rows);
-
-    /// <summary>Stage 1: the variables' moments from those of the columns. The information is computed on first use.</summary>
+    /// <summary>
+    /// Stage 1: the variables' moments from those of the columns. The information is computed on first use.
+    /// </summary>
     public MomentBlock Block(SaturatedMoments saturated, bool expected, bool robust, string where, Work work)
     {
         (Units units, Matrix map) = Standardize(saturated.Data.Sample.Units);
         NormalMoments moments = saturated.Moments.Map(map);
         if (!SaturatedMoments.IsRegular(moments))
         {
-            IEnumerable<int> set = Elimination.Dependencies(moments.Covariance, 1e-8).SelectMany(found => found).Distinct();
+            IEnumerable<int> set = Elimination
+                .Dependencies(moments.Covariance, 1e-8)
+                .SelectMany(found => found)
+                .Distinct();
             throw new SemException(
-                $"The variables {Wording.Names(set.Select(i => Variables[i]))} are exactly collinear{where}: their items "
-                + "make one a linear combination of the rest. Leave one of them out.");
+                $"The variables {Wording.Names(set.Select(i => Variables[i]))} are exactly "
+                    + $"collinear{where}: their items "
+                    + "make one a linear combination of the rest. Leave one of them out."
+            );
         }
 
-        Lazy<(Matrix Normal, Func<Matrix> Robust)> Covariances(bool byExpectation) => new(() =>
-            SaturatedInformation.Try(saturated, byExpectation, work, out string reason)?.Covariance(map)
-                ?? throw new SemException($"Stage 1 fails{where}: {reason}."));
+        Lazy<(Matrix Normal, Func<Matrix> Robust)> Covariances(bool byExpectation) =>
+            new(() =>
+                SaturatedInformation.Try(saturated, byExpectation, work, out string reason)?.Covariance(map)
+                ?? throw new SemException($"Stage 1 fails{where}: {reason}.")
+            );
 
         // Only the observed information is right under MAR, so corrected indices use it whatever the errors use.
-        Lazy<(Matrix Normal, Func<Matrix> Robust)> observed = Covariances(false), chosen = expected ? Covariances(true) : observed;
+        Lazy<(Matrix Normal, Func<Matrix> Robust)> observed = Covariances(false),
+            chosen = expected ? Covariances(true) : observed;
         var sandwich = new Lazy<Matrix>(() => observed.Value.Robust());
-        Lazy<Matrix> used = !robust ? new(() => chosen.Value.Normal) : expected ? new(() => chosen.Value.Robust()) : sandwich;
-        return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used) { RobustCovariance = sandwich };
+        Lazy<Matrix> used =
+            !robust ? new(() => chosen.Value.Normal)
+            : expected ? new(() => chosen.Value.Robust())
+            : sandwich;
+        return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used)
+        {
+            RobustCovariance = sandwich,
+        };
     }
 }

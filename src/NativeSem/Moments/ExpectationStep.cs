@@ -9,7 +9,9 @@ namespace NativeSem.Moments;
 /// </summary>
 internal sealed class ExpectationStep : IEvidence
 {
-    /// <summary>Rows are taken in runs of about this many, which stay in the cache between the steps of a pass.</summary>
+    /// <summary>
+    /// Rows are taken in runs of about this many, which stay in the cache between the steps of a pass.
+    /// </summary>
     private const int RunRows = 96;
 
     private readonly Work work;
@@ -22,7 +24,7 @@ internal sealed class ExpectationStep : IEvidence
     public ExpectationStep(PatternRows data, Work work)
     {
         (Data, this.work) = (data, work);
-        for (int pattern = 0, firstBatch = 0, firstRow = 0, cell = 0; pattern < data.Patterns.Length;)
+        for (int pattern = 0, firstBatch = 0, firstRow = 0, cell = 0; pattern < data.Patterns.Length; )
         {
             var batch = new PatternBatch(data, pattern, cell);
             batches.Add(batch);
@@ -90,14 +92,27 @@ internal sealed class ExpectationStep : IEvidence
 
     private void Accumulate(Part part, Run run, double[] mean, Matrix precision, Matrix? kept, double[]? conditional)
     {
-        int p = Data.Variables, width = Data.Rows.Columns;
-        Matrix residuals = part.Residuals.TopRows(run.Rows), variables = residuals.Block(0, 0, run.Rows, p);
+        int p = Data.Variables,
+            width = Data.Rows.Columns;
+        Matrix residuals = part.Residuals.TopRows(run.Rows),
+            variables = residuals.Block(0, 0, run.Rows, p);
         PatternKernel.Residuals(Data.Rows.Block(run.FirstRow, 0, run.Rows, width), mean, residuals);
         Product.Set(part.Weighted.Block(0, 0, run.Rows, p), variables, precision);
         for (int batch = run.FirstBatch; batch < run.EndBatch; batch++)
         {
-            part.LogDeterminant += batches[batch].Size == 0 ? 0 : PatternKernel.Complete(
-                batches[batch], precision, part.Weighted, residuals, run.FirstRow, part.Conditional, part.Scratch, conditional);
+            part.LogDeterminant +=
+                batches[batch].Size == 0
+                    ? 0
+                    : PatternKernel.Complete(
+                        batches[batch],
+                        precision,
+                        part.Weighted,
+                        residuals,
+                        run.FirstRow,
+                        part.Conditional,
+                        part.Scratch,
+                        conditional
+                    );
         }
 
         Product.AddUpper(part.Products, 1, variables.T, residuals);

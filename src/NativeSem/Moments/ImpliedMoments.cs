@@ -9,9 +9,10 @@ internal static class ImpliedMoments
     public static NormalMoments Normal(this PathState path) => new(path.Mean, path.Covariance);
 
     /// <summary>β(θ).</summary>
-    public static double[] Vector(this ModelState state, int group) => state.Structure.IsOrdinal
-        ? DeltaParameterization.Moments(state, group)
-        : state.Groups[group].Normal().ToVector();
+    public static double[] Vector(this ModelState state, int group) =>
+        state.Structure.IsOrdinal
+            ? DeltaParameterization.Moments(state, group)
+            : state.Groups[group].Normal().ToVector();
 
     /// <summary>Δ′: a row for each fitted coordinate. It is kept, so it must not be changed.</summary>
     public static Matrix Jacobian(this ModelState state, int group)

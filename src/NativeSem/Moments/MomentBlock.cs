@@ -12,7 +12,13 @@ namespace NativeSem.Moments;
 /// <param name="Normal">The mean and covariance; for ordinal items, zeros and the polychoric correlations.</param>
 /// <param name="Vector">The moments that are fitted.</param>
 /// <param name="Covariance">Γ, the covariance of √N times the vector, that errors and tests use.</param>
-internal sealed record MomentBlock(int Rows, Units Units, NormalMoments Normal, double[] Vector, Lazy<Matrix> Covariance)
+internal sealed record MomentBlock(
+    int Rows,
+    Units Units,
+    NormalMoments Normal,
+    double[] Vector,
+    Lazy<Matrix> Covariance
+)
 {
     /// <summary>The Γ that does not assume normality, where that is another.</summary>
     public Lazy<Matrix> RobustCovariance { get; init; } = Covariance;
@@ -25,13 +31,20 @@ internal sealed record MomentBlock(int Rows, Units Units, NormalMoments Normal, 
 
     /// <summary>Complete normal data with these moments.</summary>
     public static MomentBlock OfNormal(int rows, Units units, NormalMoments moments) =>
-        new(rows, units, moments, moments.ToVector(),
-            new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables))));
+        new(
+            rows,
+            units,
+            moments,
+            moments.ToVector(),
+            new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables)))
+        );
 
     /// <summary>The moments alone, so that Γ and the rows behind it can be collected.</summary>
     public MomentBlock WithoutCovariance()
     {
-        var gone = new Lazy<Matrix>(() => throw new InvalidOperationException("The covariance of these moments was not kept."));
+        var gone = new Lazy<Matrix>(() =>
+            throw new InvalidOperationException("The covariance of these moments was not kept.")
+        );
         return this with { Covariance = gone, RobustCovariance = gone };
     }
 

@@ -15,7 +15,12 @@ internal static class MomentInformation
     public static Matrix Observed(Completion completion, bool expected, Work work)
     {
         Matrix products = MissingProducts(completion, expected, -1, work);
-        AddComplete(products, completion.At, expected ? completion.At.Expect(completion.At) : completion.Expectation, work);
+        AddComplete(
+            products,
+            completion.At,
+            expected ? completion.At.Expect(completion.At) : completion.Expectation,
+            work
+        );
         return Assemble(products, completion.At.Variables, work);
     }
 
@@ -32,7 +37,9 @@ internal static class MomentInformation
         return Assemble(products, at.Variables, work);
     }
 
-    /// <summary>An information in the natural coordinates at some moments, as a weight on the moments themselves.</summary>
+    /// <summary>
+    /// An information in the natural coordinates at some moments, as a weight on the moments themselves.
+    /// </summary>
     public static FullWeight AsWeight(Matrix natural, NormalMoments at, Work work) =>
         new(NormalWeight.Information(at).Sandwich(natural, work));
 
@@ -41,13 +48,16 @@ internal static class MomentInformation
     {
         double[] g = [.. new NormalMoments(data.Residual, data.Scatter.Copy().Add(at.Covariance, -0.5)).ToVector(), 1];
         double[] c = at.ToVector();
-        work.For(c.Length - at.Variables, 10.0 * c.Length * c.Length,
-            pair => Vectors.Add(products.Row(at.Variables + pair), c[at.Variables + pair], g));
+        work.For(c.Length - at.Variables, 10.0 * c.Length * c.Length, pair =>
+            Vectors.Add(products.Row(at.Variables + pair), c[at.Variables + pair], g)
+        );
     }
 
     private static Matrix MissingProducts(Completion completion, bool expected, double sign, Work work)
     {
-        int p = completion.At.Variables, size = MomentLayout.Count(p), jobs = p < 20 ? 1 : 16;
+        int p = completion.At.Variables,
+            size = MomentLayout.Count(p),
+            jobs = p < 20 ? 1 : 16;
         var products = new Matrix(size + 1, size + 1, work);
         work.For(jobs, 6.0 * completion.Cells.Moments.Length * size, job =>
         {
@@ -68,7 +78,8 @@ internal static class MomentInformation
         double cost = 20.0 * size * size;
         work.For((size / Tile) + 1, cost, tile =>
         {
-            int first = tile * Tile, end = Math.Min(size + 1, first + Tile);
+            int first = tile * Tile,
+                end = Math.Min(size + 1, first + Tile);
             for (int j = 0; j < end; j++)
             {
                 Span<double> row = products.Row(j);
@@ -86,7 +97,10 @@ internal static class MomentInformation
             pairs[a] = new int[p + 1];
             for (int b = 0; b <= p; b++)
             {
-                pairs[a][b] = Math.Max(a, b) < p ? MomentLayout.Index(p, a, b) : a == b ? size : Math.Min(a, b);
+                pairs[a][b] =
+                    Math.Max(a, b) < p ? MomentLayout.Index(p, a, b)
+                    : a == b ? size
+                    : Math.Min(a, b);
             }
         }
 
@@ -95,13 +109,16 @@ internal static class MomentInformation
         {
             for (int b = a; b <= p; b++)
             {
-                int[] withA = pairs[a], withB = pairs[b];
+                int[] withA = pairs[a],
+                    withB = pairs[b];
                 Span<double> row = information.Row(withA[b]);
                 for (int c = 0; c < p; c++)
                 {
-                    Span<double> ac = products.Row(withA[c]), bc = products.Row(withB[c]);
+                    Span<double> ac = products.Row(withA[c]),
+                        bc = products.Row(withB[c]);
                     Span<double> cells = row.Slice(pairs[c][c], p - c);
-                    ReadOnlySpan<int> ad = withA.AsSpan(c, cells.Length), bd = withB.AsSpan(c, cells.Length);
+                    ReadOnlySpan<int> ad = withA.AsSpan(c, cells.Length),
+                        bd = withB.AsSpan(c, cells.Length);
                     row[c] = ac[withB[p]] + bc[withA[p]];
                     for (int d = 0; d < cells.Length; d++)
                     {
@@ -113,7 +130,9 @@ internal static class MomentInformation
         return information;
     }
 
-    /// <summary>Sums C_bd·G over the patterns that miss both b and d, as one weighted cross-product for each pair.</summary>
+    /// <summary>
+    /// Sums C_bd·G over the patterns that miss both b and d, as one weighted cross-product for each pair.
+    /// </summary>
     private sealed class PairProducts(Completion completion, bool expected)
     {
         private const int BufferRows = 64;
@@ -138,7 +157,8 @@ internal static class MomentInformation
             {
                 ReadOnlySpan<double> conditional = completion.Conditional(pattern);
                 ReadOnlySpan<int> moments = completion.Cells.Moments.AsSpan(completion.Cells.First[pattern]);
-                double weight = factor * conditional[cell], ofRows = weight * data.Patterns[pattern].Count;
+                double weight = factor * conditional[cell],
+                    ofRows = weight * data.Patterns[pattern].Count;
                 PatternKernel.Scatter(target, expected ? -ofRows : ofRows, conditional[..cell], moments);
                 target[moments[cell]] += (expected ? -0.5 : 0.5) * ofRows * conditional[cell];
                 total += ofRows;
@@ -158,7 +178,11 @@ internal static class MomentInformation
             int p = data.Variables;
             for (int a = 0, at = p; a < p; at += p - a++)
             {
-                Vectors.Add(target.Slice(at, p - a), expected ? total : 1, (expected ? completion.At.Covariance : sum).Row(a)[a..]);
+                Vectors.Add(
+                    target.Slice(at, p - a),
+                    expected ? total : 1,
+                    (expected ? completion.At.Covariance : sum).Row(a)[a..]
+                );
                 target[a] = sum[a, p];
             }
 

@@ -23,12 +23,15 @@ internal sealed class NormalWeight : IWeight
 
     public Matrix Apply(Matrix rows, Work work)
     {
-        int p = matrix.Rows, length = p < 30 ? 256 : 16;
+        int p = matrix.Rows,
+            length = p < 30 ? 256 : 16;
         var result = new Matrix(rows.Rows, rows.Columns, work);
         Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), matrix);
         work.For((rows.Rows + length - 1) / length, 6.0 * rows.Rows * p * p * p, batch =>
         {
-            Matrix square = new(p, p), half = new(p, p), whole = new(p, p);
+            Matrix square = new(p, p),
+                half = new(p, p),
+                whole = new(p, p);
             for (int row = batch * length; row < Math.Min(rows.Rows, (batch + 1) * length); row++)
             {
                 Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), matrix);
@@ -49,7 +52,9 @@ internal sealed class NormalWeight : IWeight
         var weight = new Matrix(p * (p - 1) / 2, p * (p - 1) / 2);
         foreach ((int row, (int a, int b)) in MomentLayout.Pairs(p).Where(pair => pair.Second > pair.First).Index())
         {
-            Span<double> ka = at.Precision.Row(a), kb = at.Precision.Row(b), cells = weight.Row(row);
+            Span<double> ka = at.Precision.Row(a),
+                kb = at.Precision.Row(b),
+                cells = weight.Row(row);
             for (int c = 0; c < p - 1; cells = cells[(p - ++c)..])
             {
                 Vectors.Set(cells[..(p - c - 1)], ka[c], kb[(c + 1)..]);
@@ -64,7 +69,8 @@ internal sealed class NormalWeight : IWeight
     public static Matrix CrossCovariance(NormalMoments at, Matrix weights)
     {
         int k = weights.Rows;
-        Matrix cross = Product.Of(weights, at.Covariance), rows = new(MomentLayout.Count(k), MomentLayout.Count(at.Variables));
+        Matrix cross = Product.Of(weights, at.Covariance),
+            rows = new(MomentLayout.Count(k), MomentLayout.Count(at.Variables));
         for (int i = 0, row = k; i < k; i++)
         {
             cross.Row(i).CopyTo(rows.Row(i));

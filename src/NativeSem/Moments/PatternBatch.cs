@@ -3,15 +3,21 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
 
-/// <summary>Consecutive patterns that miss equally many variables, laid out by lanes. Spare lanes repeat the last.</summary>
+/// <summary>
+/// Consecutive patterns that miss equally many variables, laid out by lanes. Spare lanes repeat the last.
+/// </summary>
 internal sealed class PatternBatch
 {
     public PatternBatch(PatternRows data, int first, int firstCell)
     {
-        int lanes = PatternKernel.Lanes, stride = MatrixMemory.Stride(data.Variables);
+        int lanes = PatternKernel.Lanes,
+            stride = MatrixMemory.Stride(data.Variables);
         (Size, FirstCell, Patterns) = (data.Patterns[first].Missing.Length, firstCell, 1);
-        while (Patterns < lanes && first + Patterns < data.Patterns.Length
-            && data.Patterns[first + Patterns].Missing.Length == Size)
+        while (
+            Patterns < lanes
+            && first + Patterns < data.Patterns.Length
+            && data.Patterns[first + Patterns].Missing.Length == Size
+        )
         {
             Patterns++;
         }

@@ -10,9 +10,10 @@ internal sealed class PatternCells
     public PatternCells(MissingPattern[] patterns, int p)
     {
         long count = patterns.Sum(pattern => pattern.Missing.Length * (pattern.Missing.Length + 1L) / 2);
-        Moments = count <= Array.MaxLength
-            ? new int[count]
-            : throw new SemException("The missing-data patterns are too many and too large to hold in memory.");
+        Moments =
+            count <= Array.MaxLength
+                ? new int[count]
+                : throw new SemException("The missing-data patterns are too many and too large to hold in memory.");
         First = new int[patterns.Length + 1];
         for (int pattern = 0, cell = 0; pattern < patterns.Length; First[++pattern] = cell)
         {

@@ -13,19 +13,26 @@ internal static unsafe class PatternKernel
 {
     public static int Lanes => Vector<double>.Count;
 
-    /// <summary>The doubles of scratch memory that <see cref="Complete"/> needs for patterns that miss m variables.</summary>
+    /// <summary>
+    /// The doubles of scratch memory that <see cref="Complete"/> needs for patterns that miss m variables.
+    /// </summary>
     public static int ScratchSize(int m) => (Lanes * ((m * (m + 1) / 2) + (2 * m))) + 8;
 
     /// <summary>Writes z − wμ for each row (z, w), and 0 where z is missing. Rows are whole vectors.</summary>
     public static void Residuals(Matrix rows, double[] mean, Matrix target)
     {
-        int p = rows.Columns, weight = mean.Length;
+        int p = rows.Columns,
+            weight = mean.Length;
         double* mu = stackalloc double[p];
         new Span<double>(mu, p).Clear();
         mean.CopyTo(new Span<double>(mu, p));
-        fixed (double* source = rows.Store, to = target.Store)
+        fixed (
+            double* source = rows.Store,
+                to = target.Store
+        )
         {
-            double* z = source + rows.Offset, e = to + target.Offset;
+            double* z = source + rows.Offset,
+                e = to + target.Offset;
             for (int row = 0; row < rows.Rows; row++, z += rows.Stride, e += target.Stride)
             {
                 var w = new Vector<double>(-z[weight]);
@@ -43,15 +50,35 @@ internal static unsafe class PatternKernel
     /// gives the rows' sum of log|K_mm|. If asked, keeps each pattern's C as its lower triangle by rows.
     /// </summary>
     public static double Complete(
-        PatternBatch batch, Matrix precision, Matrix weighted, Matrix residuals, int firstRow, Matrix sum,
-        double[] scratch, double[]? kept)
+        PatternBatch batch,
+        Matrix precision,
+        Matrix weighted,
+        Matrix residuals,
+        int firstRow,
+        Matrix sum,
+        double[] scratch,
+        double[]? kept
+    )
     {
-        int m = batch.Size, cells = m * (m + 1) / 2;
-        fixed (double* k = precision.Row(0), u = weighted.Row(0), e = residuals.Row(0), total = sum.Row(0))
-        fixed (double* memory = scratch, counts = batch.Counts)
-        fixed (int* missing = batch.Missing, rowStarts = batch.MissingRows)
+        int m = batch.Size,
+            cells = m * (m + 1) / 2;
+        fixed (
+            double* k = precision.Row(0),
+                u = weighted.Row(0),
+                e = residuals.Row(0),
+                total = sum.Row(0)
+        )
+        fixed (
+            double* memory = scratch,
+                counts = batch.Counts
+        )
+        fixed (
+            int* missing = batch.Missing,
+                rowStarts = batch.MissingRows
+        )
         {
-            double* block = (double*)(((nuint)memory + 63) & ~(nuint)63), cell = block;
+            double* block = (double*)(((nuint)memory + 63) & ~(nuint)63),
+                cell = block;
             for (int i = 0; i < m; i++)
             {
                 for (int j = 0; j <= i; j++, cell += Lanes)
@@ -60,15 +87,19 @@ internal static unsafe class PatternKernel
                 }
             }
 
-            Vector<double>* c = (Vector<double>*)block, x = c + cells, y = x + m;
-            Vector<double> count = Vector.Load(counts), log = Sweep(c, x, m);
+            Vector<double>* c = (Vector<double>*)block,
+                x = c + cells,
+                y = x + m;
+            Vector<double> count = Vector.Load(counts),
+                log = Sweep(c, x, m);
             int* offsets = stackalloc int[Lanes];
             for (int row = 0; row < batch.MostRows; row++)
             {
                 for (int lane = 0; lane < Vector<double>.Count; lane++)
                 {
                     // A lane that has run out of rows repeats its last one.
-                    offsets[lane] = (Math.Min(batch.FirstRows[lane] + row, batch.LastRows[lane]) - firstRow) * residuals.Stride;
+                    offsets[lane] =
+                        (Math.Min(batch.FirstRows[lane] + row, batch.LastRows[lane]) - firstRow) * residuals.Stride;
                 }
 
                 for (int i = 0; i < m; i++)
@@ -105,7 +136,8 @@ internal static unsafe class PatternKernel
             {
                 for (int j = 0; j <= i; j++, cell += Lanes)
                 {
-                    int* row = rowStarts + (j * Lanes), column = missing + (i * Lanes);
+                    int* row = rowStarts + (j * Lanes),
+                        column = missing + (i * Lanes);
                     for (int lane = 0; lane < Vector<double>.Count; lane++)
                     {
                         total[(uint)(row[lane] + column[lane])] -= cell[lane];
@@ -119,7 +151,12 @@ internal static unsafe class PatternKernel
 
     /// <summary>Adds a multiple of some values to the cells at the given places.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Scatter(Span<double> target, double factor, ReadOnlySpan<double> values, ReadOnlySpan<int> places)
+    public static void Scatter(
+        Span<double> target,
+        double factor,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> places
+    )
     {
         for (int t = 0; t < values.Length; t++)
         {
@@ -139,10 +176,12 @@ internal static unsafe class PatternKernel
     // Turns a packed symmetric A into −A⁻¹ by the sweep operator, and gives log|A|.
     private static Vector<double> Sweep(Vector<double>* a, Vector<double>* column, int m)
     {
-        Vector<double> log = default, product = Vector<double>.One;
+        Vector<double> log = default,
+            product = Vector<double>.One;
         for (int k = 0; k < m; k++)
         {
-            Vector<double>* pivotRow = a + (k * (k + 1) / 2), cell = pivotRow + k;
+            Vector<double>* pivotRow = a + (k * (k + 1) / 2),
+                cell = pivotRow + k;
             for (int i = 0; i < k; i++)
             {
                 column[i] = pivotRow[i];
@@ -174,7 +213,8 @@ internal static unsafe class PatternKernel
                     continue;
                 }
 
-                Vector<double> factor = column[i] * reciprocal, negative = -factor;
+                Vector<double> factor = column[i] * reciprocal,
+                    negative = -factor;
                 for (int j = 0; j <= i; j++)
                 {
                     cell[j] = Vector.MultiplyAddEstimate(negative, column[j], cell[j]);
@@ -195,7 +235,8 @@ internal static unsafe class PatternKernel
     {
         for (int i = 0; i < m; a += ++i)
         {
-            Vector<double> xi = x[i], sum = a[i] * xi;
+            Vector<double> xi = x[i],
+                sum = a[i] * xi;
             for (int j = 0; j < i; j++)
             {
                 sum = Vector.MultiplyAddEstimate(a[j], x[j], sum);

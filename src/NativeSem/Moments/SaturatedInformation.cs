@@ -30,7 +30,8 @@ internal sealed class SaturatedInformation
     public static SaturatedInformation? Try(SaturatedMoments saturated, bool expected, Work work, out string reason)
     {
         Completion completion = saturated.Step.Complete(saturated.Moments);
-        Matrix information = MomentInformation.Observed(completion, expected, work), covariance = saturated.Moments.Covariance;
+        Matrix information = MomentInformation.Observed(completion, expected, work),
+            covariance = saturated.Moments.Covariance;
         foreach ((int a, int b) in saturated.Data.Missingness.UnobservedPairs())
         {
             double[] direction = new double[information.Rows];
@@ -45,10 +46,17 @@ internal sealed class SaturatedInformation
         }
 
         (int First, int Second)[] pairs = [.. MomentLayout.Pairs(covariance.Rows)];
-        IEnumerable<string> variables = Elimination.Dependencies(information, 1e-11, work).Take(1).SelectMany(set => set)
-            .SelectMany(moment => new[] { pairs[moment].First, pairs[moment].Second }).Where(j => j >= 0)
-            .Distinct().Order().Select(j => saturated.Data.Sample.Names[j]);
-        reason = $"the information of the saturated model is singular in the moments of {Wording.Names(variables)}, which "
+        IEnumerable<string> variables = Elimination
+            .Dependencies(information, 1e-11, work)
+            .Take(1)
+            .SelectMany(set => set)
+            .SelectMany(moment => new[] { pairs[moment].First, pairs[moment].Second })
+            .Where(j => j >= 0)
+            .Distinct()
+            .Order()
+            .Select(j => saturated.Data.Sample.Names[j]);
+        reason =
+            $"the information of the saturated model is singular in the moments of {Wording.Names(variables)}, which "
             + "are nearly collinear or too seldom observed together";
         return null;
     }
@@ -59,7 +67,8 @@ internal sealed class SaturatedInformation
     /// </summary>
     public (Matrix Normal, Func<Matrix> Robust) Covariance(Matrix weights)
     {
-        Matrix rows = NormalWeight.CrossCovariance(Completion.At, weights), solved = Product.Of(rows, Inverse, work);
+        Matrix rows = NormalWeight.CrossCovariance(Completion.At, weights),
+            solved = Product.Of(rows, Inverse, work);
         return (Product.Symmetric(solved, rows.T, work), () => CasewiseScores.Information(Completion, solved, work));
     }
 
@@ -69,16 +78,20 @@ internal sealed class SaturatedInformation
         const int Band = 384;
         NormalWeight complete = NormalWeight.Covariance(Completion.At);
         int size = Inverse.Rows;
-        double normal = 0, robust = 0;
+        double normal = 0,
+            robust = 0;
         var buffer = new Matrix(Math.Min(Band, size), size);
         for (int first = 0; first < size; first += Band)
         {
-            int rows = Math.Min(Band, size - first), rest = size - first;
-            Matrix half = complete.Apply(Inverse.Block(first, 0, rows, size), work), whole = buffer.Block(0, 0, rows, rest);
+            int rows = Math.Min(Band, size - first),
+                rest = size - first;
+            Matrix half = complete.Apply(Inverse.Block(first, 0, rows, size), work),
+                whole = buffer.Block(0, 0, rows, rest);
             Product.SetUpper(whole, half, Inverse.Block(0, first, size, rest), work);
             for (int i = 0; i < rows; i++)
             {
-                Span<double> upper = whole.Row(i)[i..], scores = FirstOrder.Row(first + i)[(first + i)..];
+                Span<double> upper = whole.Row(i)[i..],
+                    scores = FirstOrder.Row(first + i)[(first + i)..];
                 normal += half[i, first + i];
                 robust += (2 * Vectors.Dot(upper, scores)) - (upper[0] * scores[0]);
             }

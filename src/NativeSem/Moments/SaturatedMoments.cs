@@ -47,7 +47,8 @@ internal sealed class SaturatedMoments
                 break;
             }
 
-            double rounding = 1e-14 * Moments.Precision.Trace(), size = StepSize(Moments, image);
+            double rounding = 1e-14 * Moments.Precision.Trace(),
+                size = StepSize(Moments, image);
             if (size < Math.Max(Tolerance * coverage, rounding))
             {
                 Outcome = EmOutcome.Converged;
@@ -57,9 +58,8 @@ internal sealed class SaturatedMoments
             // The safeguard: a proposal that lowers the likelihood gives way to the plain step, which cannot.
             NormalMoments? proposal = Regular(mixing.Propose(Moments.ToVector(), image.ToVector()), image);
             Expectation? proposed = proposal is null ? null : step.Expect(proposal);
-            (Moments, current) = proposed?.Value <= current.Value + rounding
-                ? (proposal!, proposed)
-                : (image, step.Expect(image));
+            (Moments, current) =
+                proposed?.Value <= current.Value + rounding ? (proposal!, proposed) : (image, step.Expect(image));
         }
 
         Value = current.Value;
@@ -81,8 +81,12 @@ internal sealed class SaturatedMoments
     public double Value { get; }
 
     /// <summary>The sum over rows of the log-likelihood's constant, which also undoes the standard units.</summary>
-    public double LogConstant => -Enumerable.Range(0, Data.Variables).Sum(j =>
-        Data.Missingness.Together[j, j] * ((Math.Log(2 * Math.PI) / 2) + Math.Log(Data.Sample.Units.Scale[j])));
+    public double LogConstant =>
+        -Enumerable
+            .Range(0, Data.Variables)
+            .Sum(j =>
+                Data.Missingness.Together[j, j] * ((Math.Log(2 * Math.PI) / 2) + Math.Log(Data.Sample.Units.Scale[j]))
+            );
 
     public double LogLikelihood => LogConstant - (Data.Count * Value);
 
@@ -95,12 +99,15 @@ internal sealed class SaturatedMoments
     /// <summary>Refuses variables that are exact linear combinations in more rows than chance would allow.</summary>
     public void RejectCollinear(string where = "")
     {
-        if (Dependencies().FirstOrDefault(set => set.Length > 1 && Data.Missingness.RowsObserving(set) > set.Length + 1)
-            is int[] collinear)
+        if (
+            Dependencies().FirstOrDefault(set => set.Length > 1 && Data.Missingness.RowsObserving(set) > set.Length + 1)
+            is int[] collinear
+        )
         {
             throw new SemException(
                 $"The variables {Names(collinear)} are exactly collinear{where}: one is a linear combination of the "
-                + "rest, so their covariance is singular. Leave one of them out.");
+                    + "rest, so their covariance is singular. Leave one of them out."
+            );
         }
     }
 
@@ -113,14 +120,15 @@ internal sealed class SaturatedMoments
                 + "the data may be too sparse, or raise em.iter.max";
         }
 
-        return Dependencies().FirstOrDefault() is not int[] set ? null
+        return Dependencies().FirstOrDefault() is not int[] set
+            ? null
             : $"there are too few rows for the saturated model{where}: its covariance of {Names(set)} is singular, "
                 + $"with {Wording.Count(Data.Missingness.RowsObserving(set), "row")} observing them all";
     }
 
     /// <summary>The M-step.</summary>
-    public static NormalMoments Maximize(NormalMoments at, Expectation step) => new(
-        Vectors.Sum(at.Mean, 1, step.Residual), step.Scatter.Copy().AddOuter(-1, step.Residual, step.Residual));
+    public static NormalMoments Maximize(NormalMoments at, Expectation step) =>
+        new(Vectors.Sum(at.Mean, 1, step.Residual), step.Scatter.Copy().AddOuter(-1, step.Residual, step.Residual));
 
     /// <summary>A relative measure: it stays large while a variance shrinks geometrically towards zero.</summary>
     public static double StepSize(NormalMoments from, NormalMoments to)
@@ -147,9 +155,13 @@ internal sealed class SaturatedMoments
         return null;
     }
 
-    private List<int[]> Dependencies() => Outcome != EmOutcome.Singular ? []
+    private List<int[]> Dependencies() =>
+        Outcome != EmOutcome.Singular ? []
         : Elimination.Dependencies(Moments.Covariance, 10 * SingularPivot) is { Count: > 0 } found ? found
-        : [[Array.IndexOf(Moments.Covariance.Diagonal(), Moments.Covariance.Diagonal().Min())]];
+        :
+        [
+            [Array.IndexOf(Moments.Covariance.Diagonal(), Moments.Covariance.Diagonal().Min())],
+        ];
 
     private string Names(int[] variables) => Wording.Names(variables.Select(j => Data.Sample.Names[j]));
 }

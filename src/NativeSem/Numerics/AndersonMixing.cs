@@ -13,7 +13,9 @@ internal sealed class AndersonMixing(int length, int memory)
     private double[]? lastImage;
     private int added;
 
-    /// <summary>Records a point and its image, and proposes the next point; null if there is nothing to mix yet.</summary>
+    /// <summary>
+    /// Records a point and its image, and proposes the next point; null if there is nothing to mix yet.
+    /// </summary>
     public double[]? Propose(double[] point, double[] image)
     {
         double[] residual = Vectors.Difference(image, point);

@@ -9,7 +9,8 @@ namespace NativeSem.Numerics;
 /// </summary>
 internal sealed class BivariateNormal
 {
-    private static readonly (double Node, double Weight)[] Coarse = GaussLegendre(6), Fine = GaussLegendre(12);
+    private static readonly (double Node, double Weight)[] Coarse = GaussLegendre(6),
+        Fine = GaussLegendre(12);
 
     private readonly double[] halfSquares;
     private readonly double[] products;
@@ -40,13 +41,15 @@ internal sealed class BivariateNormal
     public static double RemoteRectangle(double left, double right, double bottom, double top, double rho)
     {
         const int Halvings = 14;
-        double spread = Math.Sqrt(1 - (rho * rho)), sum = 0;
+        double spread = Math.Sqrt(1 - (rho * rho)),
+            sum = 0;
         (left, right) = (Math.Max(left, -12), Math.Min(right, 12));
 
         // The mass lies against one side, so the panels shrink towards both.
         for (int panel = 1; panel <= Halvings; panel++)
         {
-            double far = Math.ScaleB(right - left, -panel), near = panel == Halvings ? 0 : far / 2;
+            double far = Math.ScaleB(right - left, -panel),
+                near = panel == Halvings ? 0 : far / 2;
             foreach ((double node, double weight) in Fine)
             {
                 double distance = near + (node * (far - near));
@@ -58,7 +61,8 @@ internal sealed class BivariateNormal
 
         double Slice(double x)
         {
-            double low = (bottom - (rho * x)) / spread, high = (top - (rho * x)) / spread;
+            double low = (bottom - (rho * x)) / spread,
+                high = (top - (rho * x)) / spread;
             (low, high) = low > 0 ? (-high, -low) : (low, high);
             return Distributions.NormalDensity(x) * (Distributions.NormalCdf(high) - Distributions.NormalCdf(low));
         }
@@ -72,14 +76,18 @@ internal sealed class BivariateNormal
         AddTerm(Density, rho, 1 / (2 * Math.PI * Math.Sqrt(1 - (rho * rho))));
 
         // The integrand is singular at π/2, so no panel goes more than half of the way there.
-        double end = Math.Asin(Math.Abs(rho)), sign = Math.Sign(rho);
+        double end = Math.Asin(Math.Abs(rho)),
+            sign = Math.Sign(rho);
         for (double from = 0, to; from < end; from = to)
         {
             to = Math.Min(end, (from + (Math.PI / 2)) / 2);
             foreach ((double node, double weight) in end < 0.3 ? Coarse : Fine)
             {
                 AddTerm(
-                    Excess, sign * Math.Sin(from + (node * (to - from))), sign * weight * (to - from) / (2 * Math.PI));
+                    Excess,
+                    sign * Math.Sin(from + (node * (to - from))),
+                    sign * weight * (to - from) / (2 * Math.PI)
+                );
             }
         }
     }
@@ -90,14 +98,18 @@ internal sealed class BivariateNormal
         var rule = new (double, double)[count];
         for (int i = 0; i < count; i++)
         {
-            double x = Math.Cos(Math.PI * (i + 0.75) / (count + 0.5)), slope = 0;
+            double x = Math.Cos(Math.PI * (i + 0.75) / (count + 0.5)),
+                slope = 0;
             for (int iteration = 0; iteration < 6; iteration++)
             {
-                double value = 1, previous = 0;
+                double value = 1,
+                    previous = 0;
                 for (int degree = 1; degree <= count; degree++)
                 {
-                    (value, previous) =
-                        (((((2 * degree) - 1) * x * value) - ((degree - 1) * previous)) / degree, value);
+                    (value, previous) = (
+                        ((((2 * degree) - 1) * x * value) - ((degree - 1) * previous)) / degree,
+                        value
+                    );
                 }
 
                 slope = count * ((x * value) - previous) / ((x * x) - 1);
@@ -118,8 +130,10 @@ internal sealed class BivariateNormal
         {
             Vector<double> exponent =
                 ((new Vector<double>(products, i) * rho) - new Vector<double>(halfSquares, i)) * precision;
-            (new Vector<double>(target, i) + (Vector.Exp(Vector.MaxNative(exponent, floor)) * weight))
-                .CopyTo(target, i);
+            (new Vector<double>(target, i) + (Vector.Exp(Vector.MaxNative(exponent, floor)) * weight)).CopyTo(
+                target,
+                i
+            );
         }
     }
 }

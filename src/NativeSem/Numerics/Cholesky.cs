@@ -13,14 +13,17 @@ internal sealed class Cholesky
 
     private Cholesky(Matrix upper, double leastPivot) => (this.upper, LeastPivot) = (upper, leastPivot);
 
-    /// <summary>The least pivot over its diagonal cell: for a covariance, the least 1 − R² on earlier variables.</summary>
+    /// <summary>
+    /// The least pivot over its diagonal cell: for a covariance, the least 1 − R² on earlier variables.
+    /// </summary>
     public double LeastPivot { get; }
 
     public double LogDeterminant
     {
         get
         {
-            double log = 0, product = 1;
+            double log = 0,
+                product = 1;
             for (int i = 0; i < upper.Rows; i++)
             {
                 product *= upper[i, i];
@@ -95,7 +98,8 @@ internal sealed class Cholesky
     /// <summary>A⁻¹ in the factor's own memory. The factor cannot be used afterwards.</summary>
     public Matrix InverseInPlace(Work? work = null) => Invert(upper, work);
 
-    private static int Middle(int first, int end) => first + ((((end - first) / 2) + LeafRows - 1) / LeafRows * LeafRows);
+    private static int Middle(int first, int end) =>
+        first + ((((end - first) / 2) + LeafRows - 1) / LeafRows * LeafRows);
 
     private static bool Factor(Matrix a, int first, int end, Work? work)
     {
@@ -120,14 +124,20 @@ internal sealed class Cholesky
             return true;
         }
 
-        int middle = Middle(first, end), rest = a.Rows - middle;
+        int middle = Middle(first, end),
+            rest = a.Rows - middle;
         if (!Factor(a, first, middle, work))
         {
             return false;
         }
 
-        Product.AddUpper(a.Block(middle, middle, end - middle, rest), -1,
-            a.Block(first, middle, middle - first, end - middle).T, a.Block(first, middle, middle - first, rest), work);
+        Product.AddUpper(
+            a.Block(middle, middle, end - middle, rest),
+            -1,
+            a.Block(first, middle, middle - first, end - middle).T,
+            a.Block(first, middle, middle - first, rest),
+            work
+        );
         return Factor(a, middle, end, work);
     }
 
@@ -151,15 +161,22 @@ internal sealed class Cholesky
 
         int middle = Middle(first, end);
         Forward(u, b, first, middle, work);
-        Product.Add(b.Block(middle, 0, end - middle, b.Columns), -1,
-            u.Block(first, middle, middle - first, end - middle).T, b.Block(first, 0, middle - first, b.Columns), work);
+        Product.Add(
+            b.Block(middle, 0, end - middle, b.Columns),
+            -1,
+            u.Block(first, middle, middle - first, end - middle).T,
+            b.Block(first, 0, middle - first, b.Columns),
+            work
+        );
         Forward(u, b, middle, end, work);
     }
 
     // A⁻¹ = X′X with X = U′⁻¹. Panels skip the zeros of the triangular X.
     private Matrix Invert(Matrix target, Work? work)
     {
-        int n = upper.Rows, panel = n > 4 * Panel ? Panel : Panel / 2, panels = (n + panel - 1) / panel;
+        int n = upper.Rows,
+            panel = n > 4 * Panel ? Panel : Panel / 2,
+            panels = (n + panel - 1) / panel;
         Matrix x = Matrix.Identity(n, work);
         (work ?? Work.Quiet).For(panels, (double)n * n * n / 3, index =>
         {

@@ -12,10 +12,17 @@ internal static class ChosenRows
         for (int i = 0, last = rows.Length - 1; i <= last; i += 4)
         {
             // Rows past the end repeat the last one.
-            int i1 = Math.Min(i + 1, last), i2 = Math.Min(i + 2, last), i3 = Math.Min(i + 3, last);
-            ref double a = ref matrix[rows[i], 0], b = ref matrix[rows[i1], 0];
-            ref double c = ref matrix[rows[i2], 0], d = ref matrix[rows[i3], 0];
-            Vector<double> sumA = default, sumB = default, sumC = default, sumD = default;
+            int i1 = Math.Min(i + 1, last),
+                i2 = Math.Min(i + 2, last),
+                i3 = Math.Min(i + 3, last);
+            ref double a = ref matrix[rows[i], 0],
+                b = ref matrix[rows[i1], 0];
+            ref double c = ref matrix[rows[i2], 0],
+                d = ref matrix[rows[i3], 0];
+            Vector<double> sumA = default,
+                sumB = default,
+                sumC = default,
+                sumD = default;
             for (nuint j = 0; j < (nuint)matrix.Columns; j += (nuint)Vector<double>.Count)
             {
                 Vector<double> weight = Vector.LoadUnsafe(in w, j);
@@ -32,16 +39,24 @@ internal static class ChosenRows
 
     /// <summary>Adds the rows, each times its weight.</summary>
     public static void AddCombination(
-        Span<double> target, Matrix matrix, ReadOnlySpan<int> rows, ReadOnlySpan<double> weights)
+        Span<double> target,
+        Matrix matrix,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<double> weights
+    )
     {
         ref double sum = ref target[..matrix.Columns][0];
         int i = 0;
         for (; i + 4 <= rows.Length; i += 4)
         {
-            ref double a = ref matrix[rows[i], 0], b = ref matrix[rows[i + 1], 0];
-            ref double c = ref matrix[rows[i + 2], 0], d = ref matrix[rows[i + 3], 0];
-            Vector<double> wa = new(weights[i]), wb = new(weights[i + 1]);
-            Vector<double> wc = new(weights[i + 2]), wd = new(weights[i + 3]);
+            ref double a = ref matrix[rows[i], 0],
+                b = ref matrix[rows[i + 1], 0];
+            ref double c = ref matrix[rows[i + 2], 0],
+                d = ref matrix[rows[i + 3], 0];
+            Vector<double> wa = new(weights[i]),
+                wb = new(weights[i + 1]);
+            Vector<double> wc = new(weights[i + 2]),
+                wd = new(weights[i + 3]);
             for (nuint j = 0; j < (nuint)matrix.Columns; j += (nuint)Vector<double>.Count)
             {
                 Vector<double> terms = Vector.LoadUnsafe(ref a, j) * wa;

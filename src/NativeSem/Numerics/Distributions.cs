@@ -38,8 +38,8 @@ internal static class Distributions
         }
 
         // The tail is convex and z is below the root, so Newton's method climbs to it.
-        double logConstant = SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2)
-            - (0.5 * Math.Log(df * Math.PI));
+        double logConstant =
+            SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - (0.5 * Math.Log(df * Math.PI));
         for (int iteration = 0; iteration < 200; iteration++)
         {
             double density = Math.Exp(logConstant - ((df + 1) / 2 * Math.Log(1 + (t * t / df))));
@@ -57,7 +57,9 @@ internal static class Distributions
     public static double NoncentralChiSquareCdf(double x, double df, double noncentrality) =>
         Noncentral(x, df, noncentrality).Cdf;
 
-    /// <summary>The noncentrality at which x has the given lower tail, or 0 if even the central tail is smaller.</summary>
+    /// <summary>
+    /// The noncentrality at which x has the given lower tail, or 0 if even the central tail is smaller.
+    /// </summary>
     public static double Noncentrality(double x, double df, double probability)
     {
         if (!double.IsFinite(x) || !(df > 0))
@@ -70,7 +72,8 @@ internal static class Distributions
             return 0;
         }
 
-        double low = 0, high = double.PositiveInfinity;
+        double low = 0,
+            high = double.PositiveInfinity;
         double spread = Math.Sqrt(Math.Max(2 * df, (4 * x) - (2 * df)));
         double lambda = Math.Max(x - df - (NormalQuantile(probability) * spread), 0.1 * spread);
         for (int iteration = 0; iteration < 200; iteration++)
@@ -83,7 +86,8 @@ internal static class Distributions
                 return next;
             }
 
-            lambda = next > low && next < Math.Min(high, lambda + (4 * spread)) ? next
+            lambda =
+                next > low && next < Math.Min(high, lambda + (4 * spread)) ? next
                 : double.IsFinite(high) ? (low + high) / 2
                 : lambda + (4 * spread);
         }
@@ -105,19 +109,27 @@ internal static class Distributions
             return (0, 0);
         }
 
-        double y = x / 2, mean = noncentrality / 2, mode = Math.Floor(mean), shape = (df / 2) + mode;
+        double y = x / 2,
+            mean = noncentrality / 2,
+            mode = Math.Floor(mean),
+            shape = (df / 2) + mode;
         double weight0 = mean == 0 ? 1 : Math.Exp((mode * Math.Log(mean)) - mean - SpecialFunctions.GammaLn(mode + 1));
         double lower0 = SpecialFunctions.GammaLowerRegularized(shape, y);
         double drop0 = Math.Exp((shape * Math.Log(y)) - y - SpecialFunctions.GammaLn(shape + 1));
-        double cdf = 0, slope = 0, total = 0;
+        double cdf = 0,
+            slope = 0,
+            total = 0;
         for ((double j, double weight, double lower, double drop) = (mode, weight0, lower0, drop0); weight > 1e-17; j++)
         {
             (cdf, slope, total) = (cdf + (weight * lower), slope + (weight * drop), total + weight);
             (lower, drop, weight) = (lower - drop, drop * y / ((df / 2) + j + 1), weight * mean / (j + 1));
         }
 
-        for ((double j, double weight, double lower, double drop) = (mode, weight0, lower0, drop0);
-            j > 0 && weight > 1e-17; j--)
+        for (
+            (double j, double weight, double lower, double drop) = (mode, weight0, lower0, drop0);
+            j > 0 && weight > 1e-17;
+            j--
+        )
         {
             (weight, drop) = (weight * j / mean, drop * ((df / 2) + j) / y);
             lower += drop;

@@ -134,8 +134,12 @@ internal static class Elimination
         }
 
         int[] free = [.. Enumerable.Range(0, a.Columns).Where(j => !pivotRows.ContainsKey(j))];
-        return Matrix.Of(free.Length, a.Columns, (i, j) =>
-            scales[j] * (pivotRows.TryGetValue(j, out int row) ? -a[row, free[i]] : j == free[i] ? 1 : 0));
+        return Matrix.Of(free.Length, a.Columns, (i, j) => scales[j]
+            * (
+                pivotRows.TryGetValue(j, out int row) ? -a[row, free[i]]
+                : j == free[i] ? 1
+                : 0
+            ));
     }
 
     /// <summary>1/√|aᵢᵢ|, or 1 where that is not finite.</summary>

@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace NativeSem.Numerics;
 
-/// <summary>Loads and stores of the first lanes of a vector, which touch no memory beyond them. Other lanes load as 0.</summary>
+/// <summary>
+/// Loads and stores of the first lanes of a vector, which touch no memory beyond them. Other lanes load as 0.
+/// </summary>
 internal static unsafe class Lanes
 {
     private static bool Has512 => Vector<double>.Count == 8 && Avx512F.IsSupported;

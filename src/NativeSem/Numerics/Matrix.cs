@@ -16,8 +16,14 @@ internal sealed class Matrix
     }
 
     private Matrix(Matrix whole, int offset, int rows, int columns) =>
-        (Store, Offset, Rows, Columns, Stride, spansRows) =
-            (whole.Store, offset, rows, columns, whole.Stride, whole.spansRows && columns == whole.Columns);
+        (Store, Offset, Rows, Columns, Stride, spansRows) = (
+            whole.Store,
+            offset,
+            rows,
+            columns,
+            whole.Stride,
+            whole.spansRows && columns == whole.Columns
+        );
 
     public int Rows { get; }
 
@@ -182,8 +188,9 @@ internal sealed class Matrix
         }
         else
         {
-            (work ?? Work.Quiet).For((Rows + Tile - 1) / Tile, 20.0 * Rows * Rows,
-                tile => MirrorRows(tile * Tile, Math.Min(Rows, (tile + 1) * Tile)));
+            (work ?? Work.Quiet).For((Rows + Tile - 1) / Tile, 20.0 * Rows * Rows, tile =>
+                MirrorRows(tile * Tile, Math.Min(Rows, (tile + 1) * Tile))
+            );
         }
 
         return this;
@@ -270,7 +277,8 @@ internal sealed class Matrix
             for (int j = 0; j < end; j++)
             {
                 int i = Math.Max(first, j + 1);
-                double* upper = store + Offset + (j * stride), lower = store + Offset + (i * stride) + j;
+                double* upper = store + Offset + (j * stride),
+                    lower = store + Offset + (i * stride) + j;
                 for (; i < end; i++, lower += stride)
                 {
                     *lower = upper[i];

@@ -13,11 +13,12 @@ internal static unsafe class MatrixMemory
     /// Rows are whole vectors apart, so that each load stays within a cache line, but not a multiple of 4 KB apart,
     /// which would put a column in one cache set.
     /// </summary>
-    public static int Stride(int columns) => Vectors.Padded(columns) is int stride && stride % 512 == 0 && stride > 0
-        ? stride + 8
-        : Vectors.Padded(columns);
+    public static int Stride(int columns) =>
+        Vectors.Padded(columns) is int stride && stride % 512 == 0 && stride > 0 ? stride + 8 : Vectors.Padded(columns);
 
-    /// <summary>Zeros, and the first place that is on a cache line. If the collector moves them, only speed is lost.</summary>
+    /// <summary>
+    /// Zeros, and the first place that is on a cache line. If the collector moves them, only speed is lost.
+    /// </summary>
     public static (double[] Store, int Offset) Allocate(int rows, int columns, Work? work)
     {
         long length = ((long)rows * Stride(columns)) + Slack;
@@ -39,7 +40,8 @@ internal static unsafe class MatrixMemory
         double[] store = GC.AllocateUninitializedArray<double>(length);
         int parts = (length / SharedLength) + 1;
         work.For(parts, double.PositiveInfinity, part =>
-            store.AsSpan((int)((long)length * part / parts)..(int)((long)length * (part + 1) / parts)).Clear());
+            store.AsSpan((int)((long)length * part / parts)..(int)((long)length * (part + 1) / parts)).Clear()
+        );
         return store;
     }
 }

@@ -62,16 +62,37 @@ internal static unsafe class ProductKernel
         int height = RoundUp((c.Rows + bands - 1) / bands, TileRows);
         work.For(blocks * bands, (upper ? 1.0 : 2.0) * c.Rows * c.Columns * a.Columns, item =>
         {
-            int column = (blocks - 1 - (item / bands)) * width, row = item % bands * height;
-            Block(c, factor, a, b, add, upper,
-                row, Math.Min(row + height, c.Rows), column, Math.Min(column + width, c.Columns));
+            int column = (blocks - 1 - (item / bands)) * width,
+                row = item % bands * height;
+            Block(
+                c,
+                factor,
+                a,
+                b,
+                add,
+                upper,
+                row,
+                Math.Min(row + height, c.Rows),
+                column,
+                Math.Min(column + width, c.Columns)
+            );
         });
     }
 
     private static int RoundUp(int value, int multiple) => (value + multiple - 1) / multiple * multiple;
 
     private static void Block(
-        Matrix c, double factor, Operand a, Operand b, bool add, bool upper, int top, int bottom, int left, int right)
+        Matrix c,
+        double factor,
+        Operand a,
+        Operand b,
+        bool add,
+        bool upper,
+        int top,
+        int bottom,
+        int left,
+        int right
+    )
     {
         bottom = upper ? Math.Min(bottom, right) : bottom;
         if (bottom <= top || right <= left || a.Columns == 0)
@@ -81,13 +102,21 @@ internal static unsafe class ProductKernel
 
         bool packB = b.Transposed || (b.Matrix.Stride > NearStride && bottom - top > 2 * TileRows);
         bool packA = a.Transposed && a.Matrix.Stride > NearStride && right - left > TileColumns;
-        int slabs = (a.Columns + BlockDepth - 1) / BlockDepth, step = (a.Columns + slabs - 1) / slabs;
-        double[]? buffer = packA || packB
-            ? packed ??= GC.AllocateUninitializedArray<double>((BlockDepth * (BlockColumns + 8)) + 8)
-            : null;
-        fixed (double* storeA = a.Matrix.Store, storeB = b.Matrix.Store, storeC = c.Store, scratch = buffer)
+        int slabs = (a.Columns + BlockDepth - 1) / BlockDepth,
+            step = (a.Columns + slabs - 1) / slabs;
+        double[]? buffer =
+            packA || packB
+                ? packed ??= GC.AllocateUninitializedArray<double>((BlockDepth * (BlockColumns + 8)) + 8)
+                : null;
+        fixed (
+            double* storeA = a.Matrix.Store,
+                storeB = b.Matrix.Store,
+                storeC = c.Store,
+                scratch = buffer
+        )
         {
-            double* panelA = (double*)(((nuint)scratch + 63) & ~(nuint)63), panelB = panelA + (BlockDepth * 8);
+            double* panelA = (double*)(((nuint)scratch + 63) & ~(nuint)63),
+                panelB = panelA + (BlockDepth * 8);
             Unsafe.SkipInit(out Tile tile);
             (tile.Factor, tile.StrideC) = (factor, c.Stride);
             for (int k = 0; k < a.Columns; k += step)
@@ -188,12 +217,25 @@ internal static unsafe class ProductKernel
         double* a4 = rows > 4 ? a3 + tile->RowStepA : a3;
         double* a5 = rows > 5 ? a4 + tile->RowStepA : a4;
         double* b = tile->B;
-        nint stepA = tile->StepA, stepB = tile->StepB, end = stepA * tile->Depth;
-        Vector<double> l0 = default, l1 = default, l2 = default, l3 = default, l4 = default, l5 = default;
-        Vector<double> r0 = default, r1 = default, r2 = default, r3 = default, r4 = default, r5 = default;
+        nint stepA = tile->StepA,
+            stepB = tile->StepB,
+            end = stepA * tile->Depth;
+        Vector<double> l0 = default,
+            l1 = default,
+            l2 = default,
+            l3 = default,
+            l4 = default,
+            l5 = default;
+        Vector<double> r0 = default,
+            r1 = default,
+            r2 = default,
+            r3 = default,
+            r4 = default,
+            r5 = default;
         for (nint k = 0; k != end; k += stepA, b += stepB)
         {
-            Vector<double> left = Vector.Load(b), right = TWidth.Double ? Vector.Load(b + Width) : default;
+            Vector<double> left = Vector.Load(b),
+                right = TWidth.Double ? Vector.Load(b + Width) : default;
             Accumulate<TWidth>(a0[k], left, right, ref l0, ref r0);
             Accumulate<TWidth>(a1[k], left, right, ref l1, ref r1);
             Accumulate<TWidth>(a2[k], left, right, ref l2, ref r2);
@@ -227,7 +269,12 @@ internal static unsafe class ProductKernel
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Accumulate<TWidth>(
-        double a, Vector<double> left, Vector<double> right, ref Vector<double> sumLeft, ref Vector<double> sumRight)
+        double a,
+        Vector<double> left,
+        Vector<double> right,
+        ref Vector<double> sumLeft,
+        ref Vector<double> sumRight
+    )
         where TWidth : struct, ITileWidth
     {
         var broadcast = new Vector<double>(a);

@@ -10,7 +10,10 @@ internal sealed class RandomStream
 {
     private const ulong Golden = 0x9E3779B97F4A7C15;
 
-    private ulong s0, s1, s2, s3;
+    private ulong s0,
+        s1,
+        s2,
+        s3;
     private double spareNormal = double.NaN;
 
     public RandomStream(long seed, params ReadOnlySpan<long> path)
@@ -34,7 +37,8 @@ internal sealed class RandomStream
 
     public ulong Bits()
     {
-        ulong result = BitOperations.RotateLeft(s0 + s3, 23) + s0, shifted = s1 << 17;
+        ulong result = BitOperations.RotateLeft(s0 + s3, 23) + s0,
+            shifted = s1 << 17;
         s2 ^= s0;
         s3 ^= s1;
         s1 ^= s2;
@@ -53,7 +57,9 @@ internal sealed class RandomStream
     /// <summary>Standard normal, by Marsaglia's polar method.</summary>
     public double Normal()
     {
-        double u = spareNormal, v, radius;
+        double u = spareNormal,
+            v,
+            radius;
         if (!double.IsNaN(u))
         {
             spareNormal = double.NaN;
@@ -64,8 +70,7 @@ internal sealed class RandomStream
         {
             (u, v) = ((2 * Uniform()) - 1, (2 * Uniform()) - 1);
             radius = (u * u) + (v * v);
-        }
-        while (radius >= 1);
+        } while (radius >= 1);
 
         double scale = Math.Sqrt(-2 * Math.Log(radius) / radius);
         spareNormal = v * scale;
@@ -92,10 +97,13 @@ internal sealed class RandomStream
             return Gamma(shape + 1) * Math.Pow(Uniform(), 1 / shape);
         }
 
-        double d = shape - (1.0 / 3), c = 1 / Math.Sqrt(9 * d);
+        double d = shape - (1.0 / 3),
+            c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double z = Normal(), root = 1 + (c * z), v = root * root * root;
+            double z = Normal(),
+                root = 1 + (c * z),
+                v = root * root * root;
             if (v > 0 && Math.Log(Uniform()) < (0.5 * z * z) + (d * (1 - v + Math.Log(v))))
             {
                 return d * v;

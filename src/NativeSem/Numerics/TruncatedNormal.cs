@@ -21,7 +21,8 @@ internal static class TruncatedNormal
     /// <summary>Turns uniforms into draws between the bounds, by inversion.</summary>
     public static Vector<double> Draw(Vector<double> low, Vector<double> high, Vector<double> uniform)
     {
-        Vector<double> sign = Reflect(ref low, ref high), below = Cdf(low);
+        Vector<double> sign = Reflect(ref low, ref high),
+            below = Cdf(low);
         Vector<double> z = Quantile(below + (uniform * (Cdf(high) - below)));
         return sign * Vector.MinNative(Vector.MaxNative(z, low), high);
     }
@@ -50,12 +51,25 @@ internal static class TruncatedNormal
     // Acklam's rational approximations, one for the centre and one for the tails.
     private static Vector<double> Quantile(Vector<double> p)
     {
-        Vector<double> q = p - new Vector<double>(0.5), r = q * q;
-        Vector<double> top =
-            Cubic(r, new(-39.69683028665376), 220.9460984245205, -275.9285104469687, 138.3577518672690);
-        Vector<double> bottom =
-            Cubic(r, new(-54.47609879822406), 161.5858368580409, -155.6989798598866, 66.80131188771972);
-        Vector<double> centre = q * Next(r, Next(r, top, -30.66479806614716), 2.506628277459239)
+        Vector<double> q = p - new Vector<double>(0.5),
+            r = q * q;
+        Vector<double> top = Cubic(
+            r,
+            new(-39.69683028665376),
+            220.9460984245205,
+            -275.9285104469687,
+            138.3577518672690
+        );
+        Vector<double> bottom = Cubic(
+            r,
+            new(-54.47609879822406),
+            161.5858368580409,
+            -155.6989798598866,
+            66.80131188771972
+        );
+        Vector<double> centre =
+            q
+            * Next(r, Next(r, top, -30.66479806614716), 2.506628277459239)
             / Next(r, Next(r, bottom, -13.28068155288572), 1);
 
         Vector<double> tail = Vector.MinNative(p, Vector<double>.One - p);

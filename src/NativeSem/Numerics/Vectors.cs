@@ -13,10 +13,15 @@ internal static unsafe class Vectors
 
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        fixed (double* a = x, b = y[..x.Length])
+        fixed (
+            double* a = x,
+                b = y[..x.Length]
+        )
         {
-            Vector<double> even = default, odd = default;
-            nint i = 0, n = x.Length;
+            Vector<double> even = default,
+                odd = default;
+            nint i = 0,
+                n = x.Length;
             for (; i <= n - (2 * Width); i += 2 * Width)
             {
                 even = Vector.MultiplyAddEstimate(Vector.Load(a + i), Vector.Load(b + i), even);
@@ -42,10 +47,14 @@ internal static unsafe class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Add(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        fixed (double* y = target, x = source[..target.Length])
+        fixed (
+            double* y = target,
+                x = source[..target.Length]
+        )
         {
             var a = new Vector<double>(factor);
-            nint i = 0, n = target.Length;
+            nint i = 0,
+                n = target.Length;
             for (; i <= n - Width; i += Width)
             {
                 Vector.MultiplyAddEstimate(a, Vector.Load(x + i), Vector.Load(y + i)).Store(y + i);
@@ -53,7 +62,11 @@ internal static unsafe class Vectors
 
             if ((int)(n - i) is int rest and > 0)
             {
-                Lanes.Store(y + i, Vector.MultiplyAddEstimate(a, Lanes.Load(x + i, rest), Lanes.Load(y + i, rest)), rest);
+                Lanes.Store(
+                    y + i,
+                    Vector.MultiplyAddEstimate(a, Lanes.Load(x + i, rest), Lanes.Load(y + i, rest)),
+                    rest
+                );
             }
         }
     }
@@ -62,9 +75,13 @@ internal static unsafe class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Set(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        fixed (double* y = target, x = source[..target.Length])
+        fixed (
+            double* y = target,
+                x = source[..target.Length]
+        )
         {
-            nint i = 0, n = target.Length;
+            nint i = 0,
+                n = target.Length;
             for (; i <= n - Width; i += Width)
             {
                 (Vector.Load(x + i) * factor).Store(y + i);
@@ -82,9 +99,14 @@ internal static unsafe class Vectors
     /// <summary>target = x∘y, cell by cell.</summary>
     public static void Multiply(Span<double> target, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        fixed (double* to = target, a = x[..target.Length], b = y[..target.Length])
+        fixed (
+            double* to = target,
+                a = x[..target.Length],
+                b = y[..target.Length]
+        )
         {
-            nint i = 0, n = target.Length;
+            nint i = 0,
+                n = target.Length;
             for (; i <= n - Width; i += Width)
             {
                 (Vector.Load(a + i) * Vector.Load(b + i)).Store(to + i);

@@ -9,21 +9,23 @@ internal sealed class EstimateFrame(ParameterTable table)
 {
     private readonly int[] shown =
     [
-        .. Enumerable.Range(0, table.Parameters.Count + table.Definitions.Count)
+        .. Enumerable
+            .Range(0, table.Parameters.Count + table.Definitions.Count)
             .Where(i => i >= table.Parameters.Count || !table.Parameters[i].Hidden),
     ];
 
     /// <summary>lhs, op, rhs, group and label. Defined parameters are in group 0, as in lavaan.</summary>
     public Column[] Keys() =>
-    [
-        Column.OfTexts("lhs", Cells(row => row.Lhs, definition => definition.Name)),
-        Column.OfTexts("op", Cells(row => row.Op.Symbol(), _ => Operator.Definition.Symbol())),
-        Column.OfTexts("rhs", Cells(row => row.Rhs, definition => definition.Text)),
-        Column.OfWholes("group", Cells(row => row.Group + 1, _ => 0)),
-        Column.OfTexts("label", Cells(row => row.Label, definition => definition.Name)),
-    ];
+        [
+            Column.OfTexts("lhs", Cells(row => row.Lhs, definition => definition.Name)),
+            Column.OfTexts("op", Cells(row => row.Op.Symbol(), _ => Operator.Definition.Symbol())),
+            Column.OfTexts("rhs", Cells(row => row.Rhs, definition => definition.Text)),
+            Column.OfWholes("group", Cells(row => row.Group + 1, _ => 0)),
+            Column.OfTexts("label", Cells(row => row.Label, definition => definition.Name)),
+        ];
 
-    public Column Numbers(string name, Func<int, double> cell) => Column.OfNumbers(name, Array.ConvertAll(shown, i => cell(i)));
+    public Column Numbers(string name, Func<int, double> cell) =>
+        Column.OfNumbers(name, Array.ConvertAll(shown, i => cell(i)));
 
     /// <summary>The estimates with their tests and intervals; t tests if they have degrees of freedom.</summary>
     /// <param name="name">The name of the column of estimates.</param>
@@ -31,7 +33,13 @@ internal sealed class EstimateFrame(ParameterTable table)
     /// <param name="level">The intervals' coverage.</param>
     /// <param name="pooled">Whether to add t, df and fmi.</param>
     /// <param name="limits">Intervals from draws, in place of the symmetric ones.</param>
-    public List<Column> Inference(string name, Estimate[] estimates, double level, bool pooled, DrawSummary[]? limits = null)
+    public List<Column> Inference(
+        string name,
+        Estimate[] estimates,
+        double level,
+        bool pooled,
+        DrawSummary[]? limits = null
+    )
     {
         double[] margin = Array.ConvertAll(estimates, estimate => estimate.Margin(level));
         List<Column> columns =
@@ -46,12 +54,20 @@ internal sealed class EstimateFrame(ParameterTable table)
         ];
         if (pooled)
         {
-            columns.AddRange(Numbers("t", i => estimates[i].Ratio), Numbers("df", i => estimates[i].Df), Numbers("fmi", i => estimates[i].Fmi));
+            columns.AddRange(
+                Numbers("t", i => estimates[i].Ratio),
+                Numbers("df", i => estimates[i].Df),
+                Numbers("fmi", i => estimates[i].Fmi)
+            );
         }
 
         return columns;
     }
 
     private IEnumerable<T> Cells<T>(Func<Parameter, T> ofRow, Func<Definition, T> ofDefinition) =>
-        shown.Select(i => i < table.Parameters.Count ? ofRow(table.Parameters[i]) : ofDefinition(table.Definitions[i - table.Parameters.Count]));
+        shown.Select(i =>
+            i < table.Parameters.Count
+                ? ofRow(table.Parameters[i])
+                : ofDefinition(table.Definitions[i - table.Parameters.Count])
+        );
 }

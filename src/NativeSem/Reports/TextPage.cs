@@ -10,7 +10,8 @@ internal sealed class TextPage
     public List<string> Lines { get; } = [];
 
     /// <summary>Three decimals, or three digits where decimals would hide the number. NaN is "NA".</summary>
-    public static string Decimal(double value, bool tiny = false) => double.IsNaN(value) ? "NA"
+    public static string Decimal(double value, bool tiny = false) =>
+        double.IsNaN(value) ? "NA"
         : double.IsInfinity(value) ? (value > 0 ? "Inf" : "-Inf")
         : Math.Abs(value) >= 1e12 || (tiny && value != 0) ? Wording.Number(value, "0.00e+00")
         : Wording.Number(Math.Abs(value) < 5e-4 ? 0 : value, "F3");
@@ -63,14 +64,27 @@ internal sealed class TextPage
         }
     }
 
-    /// <summary>Rows whose first cell is aligned to the left and the others to the right, each column as wide as it needs.</summary>
+    /// <summary>
+    /// Rows whose first cell is aligned to the left and the others to the right, each column as wide as it needs.
+    /// </summary>
     public void Grid(IReadOnlyList<string[]> rows)
     {
         int[] widths =
         [
-            .. Enumerable.Range(0, rows.Max(row => row.Length)).Select(j =>
-                Math.Max(j == 0 ? 17 : 8, rows.Where(row => row.Length > Math.Max(j, 1)).Max(row => (int?)row[j].Length) ?? 0)),
+            .. Enumerable
+                .Range(0, rows.Max(row => row.Length))
+                .Select(j =>
+                    Math.Max(
+                        j == 0 ? 17 : 8,
+                        rows.Where(row => row.Length > Math.Max(j, 1)).Max(row => (int?)row[j].Length) ?? 0
+                    )
+                ),
         ];
-        Lines.AddRange(rows.Select(row => string.Join(' ', row.Select((cell, j) => j == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[j]))).TrimEnd()));
+        Lines.AddRange(
+            rows.Select(row =>
+                string.Join(' ', row.Select((cell, j) => j == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[j])))
+                    .TrimEnd()
+            )
+        );
     }
 }

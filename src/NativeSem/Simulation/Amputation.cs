@@ -9,12 +9,18 @@ internal static class Amputation
     /// <summary>The data with NaN where values were removed. Columns that no rule names are shared.</summary>
     public static Table Apply(Table data, IReadOnlyList<Deletion> design, RandomStream random, Work work)
     {
-        var changed = design.SelectMany(deletion => deletion.Outcomes).SelectMany(outcome => outcome).Distinct()
+        var changed = design
+            .SelectMany(deletion => deletion.Outcomes)
+            .SelectMany(outcome => outcome)
+            .Distinct()
             .ToDictionary(name => name, name => data[name].Values.ToArray());
         foreach (Deletion deletion in design)
         {
             work.Poll();
-            double[][][] outcomes = [.. deletion.Outcomes.Select(outcome => outcome.Select(name => changed[name]).ToArray())];
+            double[][][] outcomes =
+            [
+                .. deletion.Outcomes.Select(outcome => outcome.Select(name => changed[name]).ToArray()),
+            ];
             int[] ranked = Ranked(data, deletion, random);
             for (int rank = 0, bin = 0; rank < ranked.Length; rank++)
             {
@@ -24,7 +30,11 @@ internal static class Amputation
                 }
 
                 int outcome = 0;
-                for (double left = random.Uniform(); outcome < outcomes.Length && (left -= deletion.Chances[bin][outcome]) > 0;)
+                for (
+                    double left = random.Uniform();
+                    outcome < outcomes.Length && (left -= deletion.Chances[bin][outcome]) > 0;
+
+                )
                 {
                     outcome++;
                 }
@@ -38,7 +48,12 @@ internal static class Amputation
 
         return data with
         {
-            Columns = [.. data.Columns.Select(column => changed.TryGetValue(column.Name, out double[]? values) ? column with { Values = values } : column)],
+            Columns =
+            [
+                .. data.Columns.Select(column =>
+                    changed.TryGetValue(column.Name, out double[]? values) ? column with { Values = values } : column
+                ),
+            ],
         };
     }
 
@@ -57,7 +72,9 @@ internal static class Amputation
             Vectors.Add(scores, 1, column.Values.Span);
             if (!scores.All(double.IsFinite))
             {
-                throw new SemException($"'{column.Name}' decides what is missing, so all its values must be finite numbers.");
+                throw new SemException(
+                    $"'{column.Name}' decides what is missing, so all its values must be finite numbers."
+                );
             }
         }
 

@@ -25,18 +25,29 @@ internal sealed class BoxMoments
     private BoxMoments(Matrix root, double[][] cuts, int nodeCount, Work work)
     {
         (this.root, this.work, point) = (root, work, new double[cuts.Length + 1]);
-        edges = [.. cuts.Select(own => (double[])[double.NegativeInfinity, .. own.Select(Distributions.NormalQuantile), double.PositiveInfinity])];
+        edges =
+        [
+            .. cuts.Select(own =>
+                (double[])
+                    [double.NegativeInfinity, .. own.Select(Distributions.NormalQuantile), double.PositiveInfinity]
+            ),
+        ];
         var rule = new GaussLegendreRule(0, 1, nodeCount);
         (nodes, weights) = (rule.Abscissas, rule.Weights);
-        Boxes = [.. Enumerable.Range(0, cuts.Aggregate(1, (count, own) => count * (own.Length + 1))).Select(_ => new Matrix(point.Length, point.Length))];
+        Boxes =
+        [
+            .. Enumerable
+                .Range(0, cuts.Aggregate(1, (count, own) => count * (own.Length + 1)))
+                .Select(_ => new Matrix(point.Length, point.Length)),
+        ];
         point[0] = 1;
         Descend(0, 0, 1);
         Array.ForEach(Boxes, box => box.Mirror());
     }
 
     /// <summary>
-    /// For each box, with the last score's bin running fastest, the integral of (1, x)(1, x)′ over it. x is the vector of
-    /// independent normals whose product with the Cholesky factor gives the scores.
+    /// For each box, with the last score's bin running fastest, the integral of (1, x)(1, x)′ over it. x is the vector
+    /// of independent normals whose product with the Cholesky factor gives the scores.
     /// </summary>
     public Matrix[] Boxes { get; }
 
@@ -94,7 +105,11 @@ internal sealed class BoxMoments
 
     private void Accumulate(Matrix box, double mass, double low, double high)
     {
-        (double atLow, double atHigh, int last) = (Distributions.NormalDensity(low), Distributions.NormalDensity(high), point.Length - 1);
+        (double atLow, double atHigh, int last) = (
+            Distributions.NormalDensity(low),
+            Distributions.NormalDensity(high),
+            point.Length - 1
+        );
         double probability = Distributions.NormalCdf(high) - Distributions.NormalCdf(low);
         for (int i = 0; i < last; i++)
         {

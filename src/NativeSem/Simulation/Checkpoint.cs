@@ -19,7 +19,9 @@ internal sealed class Checkpoint : IDisposable
     public Checkpoint(string path)
     {
         this.path = path;
-        file = Guarded(() => new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0));
+        file = Guarded(() =>
+            new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0)
+        );
         try
         {
             byte[] start = new byte[Math.Min(file.Length, 512)];
@@ -54,23 +56,32 @@ internal sealed class Checkpoint : IDisposable
         }
         else if (Design != design || Seed != seed)
         {
-            throw new SemException($"The checkpoint '{path}' belongs to a study with another {(Design != design ? "design" : "seed")}. "
-                + "Delete it, or choose another path.");
+            throw new SemException(
+                $"The checkpoint '{path}' belongs to a study with another {(Design != design ? "design" : "seed")}. "
+                    + "Delete it, or choose another path."
+            );
         }
     }
 
-    public List<Replication> Read() => Guarded(() =>
-    {
-        file.Position = 0;
-        using var reader = new StreamReader(file, Encoding.UTF8, detectEncodingFromByteOrderMarks: false, 1 << 16, leaveOpen: true);
-        List<Replication> found = [];
-        for (_ = reader.ReadLine(); reader.ReadLine() is string line;)
+    public List<Replication> Read() =>
+        Guarded(() =>
         {
-            found.Add(Condition.Within($"the checkpoint '{path}'", () => Replication.Parse(line)));
-        }
+            file.Position = 0;
+            using var reader = new StreamReader(
+                file,
+                Encoding.UTF8,
+                detectEncodingFromByteOrderMarks: false,
+                1 << 16,
+                leaveOpen: true
+            );
+            List<Replication> found = [];
+            for (_ = reader.ReadLine(); reader.ReadLine() is string line; )
+            {
+                found.Add(Condition.Within($"the checkpoint '{path}'", () => Replication.Parse(line)));
+            }
 
-        return found;
-    });
+            return found;
+        });
 
     public void Append(IEnumerable<string> lines)
     {
@@ -93,7 +104,9 @@ internal sealed class Checkpoint : IDisposable
         Options header = Options.Parse(line);
         return header.Whole("nativesem.study") == Format
             ? (header.Text("design") ?? "", header.Seed())
-            : throw new SemException($"The checkpoint '{path}' was written by a later version of NativeSem. Upgrade it.");
+            : throw new SemException(
+                $"The checkpoint '{path}' was written by a later version of NativeSem. Upgrade it."
+            );
     }
 
     private bool DropTornLine()
@@ -118,7 +131,8 @@ internal sealed class Checkpoint : IDisposable
         {
             return action();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             throw new SemException($"The checkpoint '{path}' cannot be used: {error.Message}");
         }

@@ -3,7 +3,9 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Simulation;
 
-/// <summary>One cell of a study's design: a population, a sample size, a missing-data design and the analyses.</summary>
+/// <summary>
+/// One cell of a study's design: a population, a sample size, a missing-data design and the analyses.
+/// </summary>
 internal sealed class Condition
 {
     private readonly Population population;
@@ -19,15 +21,35 @@ internal sealed class Condition
         population = new Population(options, Sizes.Length);
         design = Deletion.Read(options, "ampute", population.Names);
         Labels = options.Entries("labels");
-        givenTruth = options.Entries("truth").ToDictionary(entry => entry.Name, entry => Options.AsNumber("truth", entry.Value));
+        givenTruth = options
+            .Entries("truth")
+            .ToDictionary(entry => entry.Name, entry => Options.AsNumber("truth", entry.Value));
         (string Name, JsonElement Value)[] given = options.Entries("analyses");
-        analyses = given.Length == 0
-            ? [new StudyAnalysis("default", Options.Parse(null), options)]
-            : [.. given.Select(entry => Within($"the analysis '{entry.Name}'", () => new StudyAnalysis(entry.Name, Options.Nested("analyses", entry.Value), options)))];
+        analyses =
+            given.Length == 0
+                ? [new StudyAnalysis("default", Options.Parse(null), options)]
+                :
+                [
+                    .. given.Select(entry =>
+                        Within($"the analysis '{entry.Name}'", () =>
+                            new StudyAnalysis(entry.Name, Options.Nested("analyses", entry.Value), options)
+                        )
+                    ),
+                ];
         options.RejectUnknown();
-        if (Labels.FirstOrDefault(label => StudyFrame.Columns.Contains(label.Name) || label.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array).Name is string bad)
+        if (
+            Labels
+                .FirstOrDefault(label =>
+                    StudyFrame.Columns.Contains(label.Name)
+                    || label.Value.ValueKind is JsonValueKind.Object or JsonValueKind.Array
+                )
+                .Name
+            is string bad
+        )
         {
-            throw new SemException($"The label '{bad}' must be one string or number, and not named as a column of the results.");
+            throw new SemException(
+                $"The label '{bad}' must be one string or number, and not named as a column of the results."
+            );
         }
     }
 
@@ -54,19 +76,28 @@ internal sealed class Condition
     public Dictionary<string, Dictionary<string, double>> Check(Work work)
     {
         var random = new RandomStream(0);
-        Table complete = population.Draw([.. Sizes.Select(_ => Math.Max(500, 20 * population.Names.Count))], random, work);
+        Table complete = population.Draw(
+            [.. Sizes.Select(_ => Math.Max(500, 20 * population.Names.Count))],
+            random,
+            work
+        );
         Table incomplete = Amputation.Apply(complete, design, random, work);
-        return analyses.ToDictionary(analysis => analysis.Name, analysis => Within($"the analysis '{analysis.Name}'", () =>
-        {
-            analysis.Check(complete, incomplete, work);
-            Dictionary<string, double> truth = population.IsCut ? [] : analysis.Limits(population.Exact(), work);
-            foreach ((string term, double value) in givenTruth)
-            {
-                truth[term] = value;
-            }
+        return analyses.ToDictionary(
+            analysis => analysis.Name,
+            analysis => Within($"the analysis '{analysis.Name}'", () =>
+                {
+                    analysis.Check(complete, incomplete, work);
+                    Dictionary<string, double> truth = population.IsCut
+                        ? []
+                        : analysis.Limits(population.Exact(), work);
+                    foreach ((string term, double value) in givenTruth)
+                    {
+                        truth[term] = value;
+                    }
 
-            return truth;
-        }));
+                    return truth;
+                })
+        );
     }
 
     /// <summary>A replication depends on the seed, the condition's number and its own, and on nothing else.</summary>
@@ -74,7 +105,14 @@ internal sealed class Condition
     {
         Table complete = population.Draw(Sizes, new RandomStream(seed, Number, replication, 0), work);
         Table incomplete = Amputation.Apply(complete, design, new RandomStream(seed, Number, replication, 1), work);
-        return new Replication(Number, replication,
-            [.. analyses.Select(analysis => analysis.Run(complete, incomplete, new RandomStream(seed, Number, replication, 2), work))]);
+        return new Replication(
+            Number,
+            replication,
+            [
+                .. analyses.Select(analysis =>
+                    analysis.Run(complete, incomplete, new RandomStream(seed, Number, replication, 2), work)
+                ),
+            ]
+        );
     }
 }

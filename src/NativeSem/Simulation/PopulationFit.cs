@@ -9,7 +9,9 @@ using NativeSem.Reports;
 
 namespace NativeSem.Simulation;
 
-/// <summary>The limits of RMSEA and CFI in large samples: with complete data, and under FIML, FIML-C and two-stage.</summary>
+/// <summary>
+/// The limits of RMSEA and CFI in large samples: with complete data, and under FIML, FIML-C and two-stage.
+/// </summary>
 internal sealed class PopulationFit
 {
     private const int SampleRows = 1_000_000;
@@ -20,18 +22,40 @@ internal sealed class PopulationFit
 
     public PopulationFit(Population population, Deletion[] design, FitOptions options, long seed, Work work)
     {
-        if (options is not { Missing: null, Estimator: null, Group: null, Aux.Count: 0, Composites.Count: 0, Ordered.Count: 0, AllOrdered: null or false })
+        if (
+            options
+            is not {
+                Missing: null,
+                Estimator: null,
+                Group: null,
+                Aux.Count: 0,
+                Composites.Count: 0,
+                Ordered.Count: 0,
+                AllOrdered: null or false
+            }
+        )
         {
-            throw new SemException("The population values are those of ML for one group of continuous variables, under each method: "
-                + "missing, estimator, group, aux, composites and ordered do not apply.");
+            throw new SemException(
+                "The population values are those of ML for one group of continuous variables, under each method: "
+                    + "missing, estimator, group, aux, composites and ordered do not apply."
+            );
         }
 
         var specification = new Specification(options with { FixedX = false, Means = true }, null);
-        IReadOnlyList<string> variables = specification.Columns(population.Names);
-        PatternPopulation? exact = population.IsNormal ? PatternPopulation.Try(population.Moments, variables, design, work) : null;
+        string[] variables = specification.Columns(population.Names);
+        PatternPopulation? exact = population.IsNormal
+            ? PatternPopulation.Try(population.Moments, variables, design, work)
+            : null;
         var random = new RandomStream(seed);
         Table rows = exact is null ? population.Draw([SampleRows], random, work) : population.Exact();
-        complete = new Preparation(specification with { Options = specification.Options with { Missing = "listwise" } }, [rows], work).Problem();
+        complete = new Preparation(
+            specification with
+            {
+                Options = specification.Options with { Missing = "listwise" },
+            },
+            [rows],
+            work
+        ).Problem();
         Func<int, int, double> together;
         if (exact is not null)
         {
@@ -39,15 +63,27 @@ internal sealed class PopulationFit
         }
         else
         {
-            var sample = new Sample(NumericColumns.Find(Amputation.Apply(rows, design, random, work), variables), units: complete.Blocks[0].Units);
+            var sample = new Sample(
+                NumericColumns.Find(Amputation.Apply(rows, design, random, work), variables),
+                units: complete.Blocks[0].Units
+            );
             var step = new ExpectationStep(new PatternRows(sample, work), work);
             (incomplete, together) = (step, (a, b) => step.Data.Missingness.Together[a, b]);
-            Warnings.Add($"The pattern moments of this design are not known, so the values come from a sample of {SampleRows} rows with seed {seed}.");
+            Warnings.Add(
+                "The pattern moments of this design are not known, so the values come from a "
+                    + $"sample of {SampleRows} rows with seed {seed}."
+            );
         }
 
-        foreach ((int a, int b) in MomentLayout.Pairs(variables.Count).Where(pair => pair.Second >= 0 && together(pair.First, pair.Second) < 1e-9))
+        foreach (
+            (int a, int b) in MomentLayout
+                .Pairs(variables.Count)
+                .Where(pair => pair.Second >= 0 && together(pair.First, pair.Second) < 1e-9)
+        )
         {
-            throw new SemException($"Under this design '{variables[a]}' and '{variables[b]}' are never observed together.");
+            throw new SemException(
+                $"Under this design '{variables[a]}' and '{variables[b]}' are never observed together."
+            );
         }
     }
 
@@ -60,10 +96,20 @@ internal sealed class PopulationFit
         NormalMoments saturated = Saturated();
         MomentBlock block = complete.Blocks[0];
         var recovered = new Problem(
-            complete.Builder, new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)]), complete.Structure, complete.Work);
-        Solver fiml = recovered.Solver with { Objective = new LikelihoodObjective([incomplete], [1]), Guide = recovered.CompleteObjective };
+            complete.Builder,
+            new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)]),
+            complete.Structure,
+            complete.Work
+        );
+        Solver fiml = recovered.Solver with
+        {
+            Objective = new LikelihoodObjective([incomplete], [1]),
+            Guide = recovered.CompleteObjective,
+        };
         double least = incomplete.Expect(saturated).Value;
-        Fit[] byFiml = Fits(recovered, fiml), byComplete = Fits(complete, null), byStages = Fits(recovered, null);
+        Fit[] byFiml = Fits(recovered, fiml),
+            byComplete = Fits(complete, null),
+            byStages = Fits(recovered, null);
         estimates = [byComplete[0].State.RowValues(), byFiml[0].State.RowValues(), byStages[0].State.RowValues()];
         return
         [
@@ -78,15 +124,14 @@ internal sealed class PopulationFit
     public Table Estimates()
     {
         var frame = new EstimateFrame(complete.Table);
-        return new Table("estimates",
-        [
-            .. frame.Keys(),
-            .. estimates.Zip(["complete", "FIML", "two-stage"], (rows, name) =>
-            {
-                double[] values = ParameterEstimates.WithDefined(complete.Table, rows);
-                return frame.Numbers(name, i => values[i]);
-            }),
-        ]);
+        return new Table(
+            "estimates",
+            [.. frame.Keys(), .. estimates.Zip(["complete", "FIML", "two-stage"], (rows, name) =>
+                {
+                    double[] values = ParameterEstimates.WithDefined(complete.Table, rows);
+                    return frame.Numbers(name, i => values[i]);
+                })]
+        );
     }
 
     private static NormalMoments Implied(Fit fit) => fit.State.Groups[0].Normal();
@@ -99,7 +144,14 @@ internal sealed class PopulationFit
 
     private Fit[] Fits(Problem problem, Solver? solver)
     {
-        Fit[] fits = [.. new ModelStructure[] { problem.Structure, problem.Baseline() }.Select(structure => new Fit(problem, structure, solver: solver))];
+        Fit[] fits =
+        [
+            .. new ModelStructure[] { problem.Structure, problem.Baseline() }.Select(structure => new Fit(
+                problem,
+                structure,
+                solver: solver
+            )),
+        ];
         if (fits.FirstOrDefault(fit => !fit.IsSound) is Fit failed)
         {
             throw new SemException($"There are no population values. {FitResult.Troubles(failed).First()}");
@@ -121,7 +173,9 @@ internal sealed class PopulationFit
                 return next;
             }
 
-            moments = SaturatedMoments.IsRegular(next) ? next : throw new SemException("Under this design the saturated covariance is singular.");
+            moments = SaturatedMoments.IsRegular(next)
+                ? next
+                : throw new SemException("Under this design the saturated covariance is singular.");
         }
 
         throw new SemException("Under this design EM for the saturated moments does not converge.");

@@ -19,12 +19,18 @@ internal sealed class Study : IDisposable
     {
         this.work = work;
         JsonElement[] given = options.Raw("conditions") is JsonElement list ? [.. Options.Items(list)] : [];
-        (JsonElement? shared, string? path, long seed) = (options.Raw("shared"), options.Text("checkpoint"), options.Seed());
+        (JsonElement? shared, string? path, long seed) = (
+            options.Raw("shared"),
+            options.Text("checkpoint"),
+            options.Seed()
+        );
         replications = options.Whole("replications", 1) ?? 0;
         options.RejectUnknown();
         if (given.Length == 0 || replications == 0 || (long)given.Length * replications > Array.MaxLength)
         {
-            throw new SemException($"A study needs conditions and replications, and can have at most {Array.MaxLength} in all.");
+            throw new SemException(
+                $"A study needs conditions and replications, and can have at most {Array.MaxLength} in all."
+            );
         }
 
         conditions = new Condition[given.Length];
@@ -43,7 +49,12 @@ internal sealed class Study : IDisposable
             foreach (Replication done in checkpoint?.Read() ?? [])
             {
                 // A checkpoint may hold more replications than are asked for now.
-                if (done.Condition >= 1 && done.Condition <= given.Length && done.Number >= 1 && done.Number <= replications)
+                if (
+                    done.Condition >= 1
+                    && done.Condition <= given.Length
+                    && done.Number >= 1
+                    && done.Number <= replications
+                )
                 {
                     results[((done.Condition - 1) * replications) + done.Number - 1] = done;
                 }
@@ -60,10 +71,22 @@ internal sealed class Study : IDisposable
 
     /// <summary>The conditions and replications, from 1, that have not run.</summary>
     public (int Condition, int Replication)[] Pending =>
-        [.. Enumerable.Range(0, results.Length).Where(i => results[i] is null).Select(i => ((i / replications) + 1, (i % replications) + 1))];
+        [
+            .. Enumerable
+                .Range(0, results.Length)
+                .Where(i => results[i] is null)
+                .Select(i => ((i / replications) + 1, (i % replications) + 1)),
+        ];
 
-    public static Condition ConditionOf(int number, JsonElement own, JsonElement? shared) => Condition.Within($"condition {number}", () =>
-        new Condition(number, Options.Nested("conditions", own).Over(shared is JsonElement all ? Options.Nested("shared", all) : Options.Parse(null))));
+    public static Condition ConditionOf(int number, JsonElement own, JsonElement? shared) =>
+        Condition.Within($"condition {number}", () =>
+            new Condition(
+                number,
+                Options
+                    .Nested("conditions", own)
+                    .Over(shared is JsonElement all ? Options.Nested("shared", all) : Options.Parse(null))
+            )
+        );
 
     /// <summary>Runs what is pending, and gives the tidy frame of all results.</summary>
     public Table Run()
@@ -84,15 +107,23 @@ internal sealed class Study : IDisposable
         items.Aggregate(0UL, (hash, item) => RandomStream.Mix(hash + 1) ^ Fingerprint(item));
 
     // Blind to what differs between front ends: the order of names, a list of one, 1.0 for 1, and absent or empty.
-    private static ulong Fingerprint(JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Object => value.EnumerateObject().Where(entry => entry.Value.ValueKind != JsonValueKind.Null)
-            .Aggregate(0UL, (hash, entry) => hash + RandomStream.Mix(Fingerprint(entry.Name.Replace('_', '.')) + Fingerprint(entry.Value))),
-        JsonValueKind.Array => value.GetArrayLength() == 1 ? Fingerprint(value[0]) : Fingerprint(value.EnumerateArray()),
-        JsonValueKind.Number => RandomStream.Mix(BitConverter.DoubleToUInt64Bits(value.GetDouble()) + 1),
-        JsonValueKind.String => Fingerprint(value.GetString()!),
-        var kind => (ulong)kind,
-    };
+    private static ulong Fingerprint(JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.Object => value
+                .EnumerateObject()
+                .Where(entry => entry.Value.ValueKind != JsonValueKind.Null)
+                .Aggregate(0UL, (hash, entry) =>
+                    hash + RandomStream.Mix(Fingerprint(entry.Name.Replace('_', '.')) + Fingerprint(entry.Value))
+                ),
+            JsonValueKind.Array => value.GetArrayLength() == 1
+                ? Fingerprint(value[0])
+                : Fingerprint(value.EnumerateArray()),
+            JsonValueKind.Number => RandomStream.Mix(BitConverter.DoubleToUInt64Bits(value.GetDouble()) + 1),
+            JsonValueKind.String => Fingerprint(value.GetString()!),
+            var kind => (ulong)kind,
+        };
 
-    private static ulong Fingerprint(string text) => text.Aggregate(1UL, (hash, letter) => RandomStream.Mix(hash + letter));
+    private static ulong Fingerprint(string text) =>
+        text.Aggregate(1UL, (hash, letter) => RandomStream.Mix(hash + letter));
 }

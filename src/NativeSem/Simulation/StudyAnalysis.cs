@@ -6,9 +6,17 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Simulation;
 
-/// <summary>One number that an analysis found in a replication, with its error, 95% or 90% interval and p where it has them.</summary>
+/// <summary>
+/// One number that an analysis found in a replication, with its error, 95% or 90% interval and p where it has them.
+/// </summary>
 internal readonly record struct Finding(
-    string Term, double Value, double Se = double.NaN, double Lower = double.NaN, double Upper = double.NaN, double PValue = double.NaN);
+    string Term,
+    double Value,
+    double Se = double.NaN,
+    double Lower = double.NaN,
+    double Upper = double.NaN,
+    double PValue = double.NaN
+);
 
 /// <summary>What an analysis came to in a replication. The status is "ok", "inadmissible" or "failed".</summary>
 internal sealed record Outcome(string Analysis, string Status, string Message, IReadOnlyList<Finding> Findings);
@@ -17,7 +25,16 @@ internal sealed record Outcome(string Analysis, string Status, string Message, I
 internal sealed class StudyAnalysis
 {
     private static readonly string[] UsualMeasures =
-        ["chisq", "chisq.scaled", "chisq.residual", "chisq.residual.yb", "rmsea", "cfi", "rmsea.corrected", "cfi.corrected"];
+    [
+        "chisq",
+        "chisq.scaled",
+        "chisq.residual",
+        "chisq.residual.yb",
+        "rmsea",
+        "cfi",
+        "rmsea.corrected",
+        "cfi.corrected",
+    ];
 
     private readonly Specification specification;
     private readonly ImputationSettings? imputation;
@@ -28,13 +45,18 @@ internal sealed class StudyAnalysis
 
     /// <param name="name">Its name in the results.</param>
     /// <param name="own">The options of a fit, and those below.</param>
-    /// <param name="condition">The condition, whose model and choice of results serve where the analysis has none.</param>
+    /// <param name="condition">
+    /// The condition, whose model and choice of results serve where the analysis has none.
+    /// </param>
     public StudyAnalysis(string name, Options own, Options condition)
     {
         Name = name;
         string[]? model = condition.Texts("model");
-        (string[]? sharedMeasures, bool? sharedEstimates, bool? sharedCorrections) =
-            (condition.Texts("measures"), condition.Flag("estimates"), condition.Flag("corrections"));
+        (string[]? sharedMeasures, bool? sharedEstimates, bool? sharedCorrections) = (
+            condition.Texts("measures"),
+            condition.Flag("estimates"),
+            condition.Flag("corrections")
+        );
         measures = own.Texts("measures") ?? sharedMeasures;
         keepsEstimates = own.Flag("estimates") ?? sharedEstimates ?? true;
         keepsCorrections = own.Flag("corrections") ?? sharedCorrections ?? false;
@@ -48,7 +70,13 @@ internal sealed class StudyAnalysis
 
         var options = new FitOptions(Unseeded(own));
         own.RejectUnknown();
-        specification = new Specification(options with { Model = options.Model ?? (model is null ? null : string.Join('\n', model)) }, null);
+        specification = new Specification(
+            options with
+            {
+                Model = options.Model ?? (model is null ? null : string.Join('\n', model)),
+            },
+            null
+        );
     }
 
     public string Name { get; }
@@ -67,9 +95,15 @@ internal sealed class StudyAnalysis
                 return new Outcome(Name, "failed", message, []);
             }
 
-            CorrectedIndices? corrected = keepsCorrections ? CorrectedIndices.Of(fit ?? new Fit(PooledMoments.Problem(preparation))) : null;
-            return new Outcome(Name, result.Admissible ? "ok" : "inadmissible", message,
-                [.. keepsEstimates ? Parameters(result) : [], .. Measures(result.Measures), .. Versions(corrected)]);
+            CorrectedIndices? corrected = keepsCorrections
+                ? CorrectedIndices.Of(fit ?? new Fit(PooledMoments.Problem(preparation)))
+                : null;
+            return new Outcome(
+                Name,
+                result.Admissible ? "ok" : "inadmissible",
+                message,
+                [.. keepsEstimates ? Parameters(result) : [], .. Measures(result.Measures), .. Versions(corrected)]
+            );
         }
         catch (SemException error)
         {
@@ -77,11 +111,19 @@ internal sealed class StudyAnalysis
         }
     }
 
-    /// <summary>Refuses options that do not go together or do not suit these data, and measures that the fit has not.</summary>
+    /// <summary>
+    /// Refuses options that do not go together or do not suit these data, and measures that the fit has not.
+    /// </summary>
     public void Check(Table complete, Table incomplete, Work work)
     {
         ImputationSettings? brief = imputation is null ? null : imputation with { Count = 2, Iterations = 1 };
-        Preparation preparation = Prepare(usesComplete ? complete : incomplete, brief, new RandomStream(0), work, draws: 2);
+        Preparation preparation = Prepare(
+            usesComplete ? complete : incomplete,
+            brief,
+            new RandomStream(0),
+            work,
+            draws: 2
+        );
         if (keepsCorrections)
         {
             CorrectedIndices.Require(preparation);
@@ -94,43 +136,53 @@ internal sealed class StudyAnalysis
         }
     }
 
-    /// <summary>What the parameters, RMSEA and CFI tend to with complete data: their ML values in the population.</summary>
+    /// <summary>
+    /// What the parameters, RMSEA and CFI tend to with complete data: their ML values in the population.
+    /// </summary>
     public Dictionary<string, double> Limits(Table exact, Work work)
     {
         FitOptions options = specification.Options;
-        var plain = new Specification(options with
-        {
-            Missing = "listwise",
-            Estimator = null,
-            Se = "none",
-            Test = null,
-            Information = null,
-            H1Information = null,
-            Aux = [],
-            Pool = null,
-            PoolTest = null,
-            Draws = null,
-            Means = true,
-            FixedX = false,
-        }, null);
+        var plain = new Specification(
+            options with
+            {
+                Missing = "listwise",
+                Estimator = null,
+                Se = "none",
+                Test = null,
+                Information = null,
+                H1Information = null,
+                Aux = [],
+                Pool = null,
+                PoolTest = null,
+                Draws = null,
+                Means = true,
+                FixedX = false,
+            },
+            null
+        );
         FitResult result = FitResult.Of(new Preparation(plain, [exact], work));
         if (!double.IsFinite(result.Measures["rmsea"]))
         {
             return [];
         }
 
-        Misfit Limit(string prefix) => new(result.Measures[prefix + "chisq"] is double t && t < 1e-8 ? 0 : t, result.Measures[prefix + "df"], 0);
+        Misfit Limit(string prefix) =>
+            new(result.Measures[prefix + "chisq"] is double t && t < 1e-8 ? 0 : t, result.Measures[prefix + "df"], 0);
         var indices = new FitIndices(Limit(""), Limit("baseline."), (double)exact.Rows / result.Problem.Blocks.Count);
-        return new(Terms(result.Problem.Table).Zip(result.Estimates, (term, estimate) => KeyValuePair.Create(term, estimate.Value)))
+        return new(
+            Terms(result.Problem.Table)
+                .Zip(result.Estimates, (term, estimate) => KeyValuePair.Create(term, estimate.Value))
+        )
         {
             ["rmsea"] = indices.Rmsea,
             ["cfi"] = indices.Cfi,
         };
     }
 
-    private static Options Unseeded(Options options) => options.Has("seed")
-        ? throw new SemException("An analysis takes no seed: each replication has its own, from the study's.")
-        : options;
+    private static Options Unseeded(Options options) =>
+        options.Has("seed")
+            ? throw new SemException("An analysis takes no seed: each replication has its own, from the study's.")
+            : options;
 
     private static IEnumerable<string> Terms(ParameterTable table) =>
         table.Parameters.Select(row => row.PlainName).Concat(table.Definitions.Select(definition => definition.Name));
@@ -139,38 +191,84 @@ internal sealed class StudyAnalysis
     {
         ParameterTable table = result.Problem.Table;
         DrawSummary[]? limits = result.Bootstrap?.Summaries(table, 0.95);
-        foreach ((int i, string term) in Terms(table).Index().Where(term => table.Parameters.ElementAtOrDefault(term.Index) is null or { Free: true, Hidden: false }))
+        foreach (
+            (int i, string term) in Terms(table)
+                .Index()
+                .Where(term => table.Parameters.ElementAtOrDefault(term.Index) is null or { Free: true, Hidden: false })
+        )
         {
             Estimate estimate = result.Estimates[i];
             double margin = estimate.Margin(0.95);
-            yield return new Finding(term, estimate.Value, estimate.Se,
-                limits?[i].Lower ?? (estimate.Value - margin), limits?[i].Upper ?? (estimate.Value + margin), estimate.PValue);
+            yield return new Finding(
+                term,
+                estimate.Value,
+                estimate.Se,
+                limits?[i].Lower ?? (estimate.Value - margin),
+                limits?[i].Upper ?? (estimate.Value + margin),
+                estimate.PValue
+            );
         }
     }
 
     private static IEnumerable<Finding> Versions(CorrectedIndices? corrected) =>
-        (corrected is { Absence: null } ? corrected.All() : []).SelectMany((version, i) => new Finding[]
-        {
-            new($"rmsea.V{i}", version.Rmsea, Lower: version.RmseaLimit(0.95), Upper: version.RmseaLimit(0.05)),
-            new($"cfi.V{i}", version.Cfi),
-        });
+        (corrected is { Absence: null } ? corrected.All() : []).SelectMany(
+            (version, i) =>
+                new Finding[]
+                {
+                    new($"rmsea.V{i}", version.Rmsea, Lower: version.RmseaLimit(0.95), Upper: version.RmseaLimit(0.05)),
+                    new($"cfi.V{i}", version.Cfi),
+                }
+        );
 
     // A test comes with its p, and an RMSEA with its interval.
-    private IEnumerable<Finding> Measures(Measures found) => (measures ?? UsualMeasures).Where(found.ContainsKey).Select(name =>
-    {
-        double Companion(string own, string other) =>
-            name.StartsWith(own, StringComparison.Ordinal) ? found.GetValueOrDefault(other + name[own.Length..], double.NaN) : double.NaN;
-        return new Finding(name, found[name], double.NaN,
-            Companion("rmsea", "rmsea.ci.lower"), Companion("rmsea", "rmsea.ci.upper"), Companion("chisq", "pvalue"));
-    });
+    private IEnumerable<Finding> Measures(Measures found) =>
+        (measures ?? UsualMeasures)
+            .Where(found.ContainsKey)
+            .Select(name =>
+            {
+                double Companion(string own, string other) =>
+                    name.StartsWith(own, StringComparison.Ordinal)
+                        ? found.GetValueOrDefault(other + name[own.Length..], double.NaN)
+                        : double.NaN;
+                return new Finding(
+                    name,
+                    found[name],
+                    double.NaN,
+                    Companion("rmsea", "rmsea.ci.lower"),
+                    Companion("rmsea", "rmsea.ci.upper"),
+                    Companion("chisq", "pvalue")
+                );
+            });
 
-    private Preparation Prepare(Table data, ImputationSettings? settings, RandomStream random, Work work, int? draws = null)
+    private Preparation Prepare(
+        Table data,
+        ImputationSettings? settings,
+        RandomStream random,
+        Work work,
+        int? draws = null
+    )
     {
-        (long imputationSeed, long fitSeed, FitOptions options) = ((long)(random.Bits() >> 12), (long)(random.Bits() >> 12), specification.Options);
+        (long imputationSeed, long fitSeed, FitOptions options) = (
+            (long)(random.Bits() >> 12),
+            (long)(random.Bits() >> 12),
+            specification.Options
+        );
         bool bootstraps = options.Draws is not null || options.Se is "boot" or "bootstrap";
-        Table[] sets = settings is null ? [data] : Imputer.Run(data, settings with { Seed = imputationSeed }, work).Completed(data);
+        Table[] sets = settings is null
+            ? [data]
+            : Imputer.Run(data, settings with { Seed = imputationSeed }, work).Completed(data);
         return new Preparation(
-            specification with { Options = options with { Seed = fitSeed, Imputed = settings is not null, Draws = bootstraps ? draws ?? options.Draws : null } },
-            [.. sets], work);
+            specification with
+            {
+                Options = options with
+                {
+                    Seed = fitSeed,
+                    Imputed = settings is not null,
+                    Draws = bootstraps ? draws ?? options.Draws : null,
+                },
+            },
+            [.. sets],
+            work
+        );
     }
 }

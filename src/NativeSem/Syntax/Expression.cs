@@ -2,7 +2,11 @@ namespace NativeSem.Syntax;
 
 /// <summary>One step of an expression: an operation, a name (found at an offset in the text), or a number.</summary>
 internal readonly record struct Step(
-    Operation? Operation = null, string? Name = null, double Number = 0, int Offset = 0);
+    Operation? Operation = null,
+    string? Name = null,
+    double Number = 0,
+    int Offset = 0
+);
 
 /// <summary>Arithmetic in postfix order, so that nothing after the parser needs recursion.</summary>
 /// <param name="Text">The expression without spaces, as lavaan shows it.</param>
@@ -26,14 +30,18 @@ internal sealed record Expression(IReadOnlyList<Step> Steps, string Text, Place 
                 continue;
             }
 
-            stack.Push(step.Name switch
-            {
-                null => step.Number,
-                "pi" => Math.PI,
-                "Inf" => double.PositiveInfinity,
-                _ => throw PlaceOf(step).Error(
-                    $"expected a number, but found '{step.Name}'. To relate parameters, label them and use ==."),
-            });
+            stack.Push(
+                step.Name switch
+                {
+                    null => step.Number,
+                    "pi" => Math.PI,
+                    "Inf" => double.PositiveInfinity,
+                    _ => throw PlaceOf(step)
+                        .Error(
+                            $"expected a number, but found '{step.Name}'. To relate parameters, label them and use ==."
+                        ),
+                }
+            );
         }
 
         return double.IsNaN(stack.Peek()) ? throw Place.Error("this value is not a number. Correct it.") : stack.Pop();

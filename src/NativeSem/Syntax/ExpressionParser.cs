@@ -60,7 +60,14 @@ internal sealed class ExpressionParser
     private void Sum()
     {
         Product();
-        while ((Accept('+') ? Operation.Add : Accept('-') ? Operation.Subtract : null) is Operation operation)
+        while (
+            (
+                Accept('+') ? Operation.Add
+                : Accept('-') ? Operation.Subtract
+                : null
+            )
+                is Operation operation
+        )
         {
             Product();
             steps.Add(new(operation));
@@ -70,7 +77,14 @@ internal sealed class ExpressionParser
     private void Product()
     {
         Signed();
-        while ((Accept('*') ? Operation.Multiply : Accept('/') ? Operation.Divide : null) is Operation operation)
+        while (
+            (
+                Accept('*') ? Operation.Multiply
+                : Accept('/') ? Operation.Divide
+                : null
+            )
+                is Operation operation
+        )
         {
             Signed();
             steps.Add(new(operation));
@@ -83,7 +97,8 @@ internal sealed class ExpressionParser
         if (++depth > ModelLimits.Nesting)
         {
             throw lexer.Here.Error(
-                "the expression is nested more than 200 deep, which is the limit. Split it with :=.");
+                "the expression is nested more than 200 deep, which is the limit. Split it with :=."
+            );
         }
 
         bool negative = false;

@@ -20,13 +20,14 @@ internal readonly record struct Token(TokenKind Kind, int Offset, string Text = 
 
     public double Number => double.Parse(Text, NumberStyles.Float, CultureInfo.InvariantCulture);
 
-    public override string ToString() => Kind switch
-    {
-        TokenKind.Operator => $"'{Op.Symbol()}'",
-        TokenKind.Punctuation => $"'{Mark}'",
-        TokenKind.Quoted => $"the quoted text \"{Text}\"",
-        _ => IsEnd ? "the end of the statement" : $"'{Text}'",
-    };
+    public override string ToString() =>
+        Kind switch
+        {
+            TokenKind.Operator => $"'{Op.Symbol()}'",
+            TokenKind.Punctuation => $"'{Mark}'",
+            TokenKind.Quoted => $"the quoted text \"{Text}\"",
+            _ => IsEnd ? "the end of the statement" : $"'{Text}'",
+        };
 }
 
 /// <summary>Reads tokens one at a time, and decides which line breaks end a statement.</summary>
@@ -39,8 +40,10 @@ internal sealed class Lexer
 
     public Lexer(string text, string origin)
     {
-        if (text.Length > ModelLimits.TextBytes / 3
-            && System.Text.Encoding.UTF8.GetByteCount(text) > ModelLimits.TextBytes)
+        if (
+            text.Length > ModelLimits.TextBytes / 3
+            && System.Text.Encoding.UTF8.GetByteCount(text) > ModelLimits.TextBytes
+        )
         {
             throw new SemException($"The text of {origin} is longer than the limit of 10 MB. Shorten it.");
         }
@@ -133,7 +136,9 @@ internal sealed class Lexer
             return ReadNumber();
         }
 
-        return Characters.IsInName(c) ? ReadName() : c is '`' or '"' or '\'' ? ReadQuoted(c) : ReadSymbol(c);
+        return Characters.IsInName(c) ? ReadName()
+            : c is '`' or '"' or '\'' ? ReadQuoted(c)
+            : ReadSymbol(c);
     }
 
     private bool SkipBlanks()
@@ -254,20 +259,29 @@ internal sealed class Lexer
             : throw Error(start, "the back quotes hold no name. Put one between them.");
     }
 
-    private string Slice(int start, int end) => end - start <= ModelLimits.NameLength
-        ? text[start..end]
-        : throw Error(start, "this name or number is longer than the limit of 1,000 characters. Shorten it.");
+    private string Slice(int start, int end) =>
+        end - start <= ModelLimits.NameLength
+            ? text[start..end]
+            : throw Error(start, "this name or number is longer than the limit of 1,000 characters. Shorten it.");
 
     private Token ReadSymbol(char c)
     {
         int start = position++;
         Operator? op = c switch
         {
-            '~' => Follows("~") ? Operator.Covariance : Follows("*~") ? Operator.Scale : Operator.Regression,
-            '=' => Follows("~") ? Operator.Loading : Follows("=") ? Operator.Equal : throw Error(start,
-                "'=' is not an operator. Write =~ for a factor, == for a constraint or := for a definition."),
-            '<' when Follows("~") => throw Error(start,
-                "the operator <~ (formative factors) is not supported. For a sum of items, use the option composites."),
+            '~' => Follows("~") ? Operator.Covariance
+            : Follows("*~") ? Operator.Scale
+            : Operator.Regression,
+            '=' => Follows("~") ? Operator.Loading
+            : Follows("=") ? Operator.Equal
+            : throw Error(
+                start,
+                "'=' is not an operator. Write =~ for a factor, == for a constraint or := for a definition."
+            ),
+            '<' when Follows("~") => throw Error(
+                start,
+                "the operator <~ (formative factors) is not supported. For a sum of items, use the option composites."
+            ),
             '|' when Follows("~") => throw Error(start, "the operator |~ (instruments) is not supported. Remove it."),
             '|' => Operator.Threshold,
             '<' => Operator.Less,
@@ -285,17 +299,25 @@ internal sealed class Lexer
         return c switch
         {
             ';' => new(TokenKind.EndOfStatement, start),
-            ':' => throw Error(start, Current.Text.ToUpperInvariant() is "LEVEL" or "GROUP" or "BLOCK" or "CLASS"
-                ? $"'{Current.Text}:' blocks are not supported. Models have one level; for groups, write one model "
-                    + "with c() modifiers and use the option group."
-                : "interactions with ':' are not supported. Add the product to the data as a column; "
-                    + "if its name holds a colon, put it in back quotes."),
-            '\uFFFD' => throw Error(start,
-                "this character was lost in decoding. Save the model as UTF-8, or read it in its own encoding."),
+            ':' => throw Error(
+                start,
+                Current.Text.ToUpperInvariant() is "LEVEL" or "GROUP" or "BLOCK" or "CLASS"
+                    ? $"'{Current.Text}:' blocks are not supported. Models have one level; for groups, write one model "
+                        + "with c() modifiers and use the option group."
+                    : "interactions with ':' are not supported. Add the product to the data as a column; "
+                        + "if its name holds a colon, put it in back quotes."
+            ),
+            '\uFFFD' => throw Error(
+                start,
+                "this character was lost in decoding. Save the model as UTF-8, or read it in its own encoding."
+            ),
             '*' when Follows("*") => new(TokenKind.Punctuation, start, Mark: '^'),
             '+' or '-' or '*' or '/' or '^' or '(' or ')' or ',' or '?' => new(TokenKind.Punctuation, start, Mark: c),
-            _ => throw Error(start, $"the character {(char.IsControl(c) ? "" : $"'{c}' ")}(U+{(int)c:X4}) has no "
-                + "meaning here. Remove it, or put the name that holds it in back quotes."),
+            _ => throw Error(
+                start,
+                $"the character {(char.IsControl(c) ? "" : $"'{c}' ")}(U+{(int)c:X4}) has no "
+                    + "meaning here. Remove it, or put the name that holds it in back quotes."
+            ),
         };
     }
 

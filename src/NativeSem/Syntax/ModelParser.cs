@@ -43,8 +43,10 @@ internal sealed class ModelParser
         Token op = lexer.PeekOperator();
         if (op.IsEnd)
         {
-            throw lexer.Here.Error("this statement has no operator. Add one (=~, ~, ~~, |, ~*~, :=, ==, < or >), "
-                + "or end the line before it with + if it continues that line.");
+            throw lexer.Here.Error(
+                "this statement has no operator. Add one (=~, ~, ~~, |, ~*~, :=, ==, < or >), "
+                    + "or end the line before it with + if it continues that line."
+            );
         }
 
         if (op.Op.IsRelation())
@@ -58,15 +60,19 @@ internal sealed class ModelParser
 
         if (lexer.Current.Kind == TokenKind.Operator)
         {
-            throw lexer.Here.Error($"a statement has one operator, and {lexer.Current} is a second. Check for a "
-                + "stray + or a missing term before it, and put each statement on its own line.");
+            throw lexer.Here.Error(
+                $"a statement has one operator, and {lexer.Current} is a second. Check for a "
+                    + "stray + or a missing term before it, and put each statement on its own line."
+            );
         }
 
         if (!lexer.Current.IsEnd)
         {
             throw lexer.Current.Mark == '-'
-                ? lexer.Here.Error("terms are joined by +. For a negative value write + -1*x, and put a name "
-                    + "that holds a hyphen in back quotes.")
+                ? lexer.Here.Error(
+                    "terms are joined by +. For a negative value write + -1*x, and put a name "
+                        + "that holds a hyphen in back quotes."
+                )
                 : lexer.Unexpected(op.Op.IsRelation() ? "+, -, *, /, ^ or a new line" : "'+' or a new line");
         }
     }
@@ -102,14 +108,12 @@ internal sealed class ModelParser
         do
         {
             ReadLeftName();
-        }
-        while (lexer.Accept('+'));
+        } while (lexer.Accept('+'));
         PassOperator(op);
         do
         {
             AddTerm(ReadTerm(op));
-        }
-        while (lexer.Accept('+'));
+        } while (lexer.Accept('+'));
 
         if (elements.Count + (long)names.Count * terms.Count > ModelLimits.Rows)
         {
@@ -121,9 +125,12 @@ internal sealed class ModelParser
         {
             foreach (Term term in terms)
             {
-                AddElement(term.Name.Length > 0 ? new(name, op, term.Name, term.Modifiers, term.Place)
-                    : op == Operator.Loading ? new(name, op, name, Zero, term.Place)
-                    : new(name, Operator.Intercept, "", term.Modifiers, term.Place), first);
+                AddElement(
+                    term.Name.Length > 0 ? new(name, op, term.Name, term.Modifiers, term.Place)
+                        : op == Operator.Loading ? new(name, op, name, Zero, term.Place)
+                        : new(name, Operator.Intercept, "", term.Modifiers, term.Place),
+                    first
+                );
             }
         }
     }
@@ -153,8 +160,10 @@ internal sealed class ModelParser
         lexer.Accept('+');
         Place place = lexer.Here;
         Modifiers? modifiers = null;
-        while (lexer.Current.Kind is not (TokenKind.Name or TokenKind.Number)
-            || lexer.PeekMark() is '*' or '?' or '(' or '/' or '^')
+        while (
+            lexer.Current.Kind is not (TokenKind.Name or TokenKind.Number)
+            || lexer.PeekMark() is '*' or '?' or '(' or '/' or '^'
+        )
         {
             if (lexer.Current.Kind > TokenKind.Quoted && lexer.Current.Mark is not ('-' or '('))
             {
@@ -175,15 +184,21 @@ internal sealed class ModelParser
         {
             (Operator.Regression, 1, _) => new("", modifiers, place),
             (Operator.Regression or Operator.Loading, 0, null) => new("", Zero, place),
-            _ => throw lexer.At(last).Error($"expected a variable, but found {last}. A value goes before its "
-                + "variable (0.5*x), and an intercept is written y ~ 1 or y ~ 0.5*1."),
+            _ => throw lexer
+                .At(last)
+                .Error(
+                    $"expected a variable, but found {last}. A value goes before its "
+                        + "variable (0.5*x), and an intercept is written y ~ 1 or y ~ 0.5*1."
+                ),
         };
     }
 
     private void CountVariable(Token name, bool isVariable = true)
     {
-        if ((isVariable && variables.Add(name.Text) && variables.Count > ModelLimits.Variables)
-            || terms.Count > ModelLimits.Variables)
+        if (
+            (isVariable && variables.Add(name.Text) && variables.Count > ModelLimits.Variables)
+            || terms.Count > ModelLimits.Variables
+        )
         {
             throw lexer.At(name).Error(ModelLimits.TooManyVariables);
         }
@@ -221,8 +236,10 @@ internal sealed class ModelParser
         Element earlier = elements[index];
         if (index < firstOfFormula)
         {
-            throw element.Place.Error($"'{element.Cell}' is a duplicate of '{earlier.Cell}' on line "
-                + $"{earlier.Place.Line}. Write each parameter once, with all its modifiers.");
+            throw element.Place.Error(
+                $"'{element.Cell}' is a duplicate of '{earlier.Cell}' on line "
+                    + $"{earlier.Place.Line}. Write each parameter once, with all its modifiers."
+            );
         }
 
         // a + b ~~ a + b names the covariance from both sides.

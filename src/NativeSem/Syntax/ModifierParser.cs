@@ -39,9 +39,11 @@ internal static class ModifierParser
         };
     }
 
-    public static SemException Unsupported(string function, Place place) => place.Error(
-        $"the modifier {function}() is not supported. The modifiers are a number, NA, a label, c(), start(), "
-        + "label(), equal(), lower() and upper(), on the right of the operator.");
+    public static SemException Unsupported(string function, Place place) =>
+        place.Error(
+            $"the modifier {function}() is not supported. The modifiers are a number, NA, a label, c(), start(), "
+                + "label(), equal(), lower() and upper(), on the right of the operator."
+        );
 
     private static bool IsArithmetic(string function) =>
         Operation.Functions.ContainsKey(function) || Operation.Folds.ContainsKey(function);
@@ -62,9 +64,11 @@ internal static class ModifierParser
     {
         while (lexer.Accept(','))
         {
-            entries.Add(entries.Count < ModelLimits.ModifierValues
-                ? ReadEntry(lexer, enclosed: true)
-                : throw lexer.Here.Error("this modifier has more than 1,000 values, which is the limit. Use fewer."));
+            entries.Add(
+                entries.Count < ModelLimits.ModifierValues
+                    ? ReadEntry(lexer, enclosed: true)
+                    : throw lexer.Here.Error("this modifier has more than 1,000 values, which is the limit. Use fewer.")
+            );
         }
 
         lexer.Expect(')');
@@ -74,8 +78,10 @@ internal static class ModifierParser
     private static Entry ReadEntry(Lexer lexer, bool enclosed)
     {
         Token token = lexer.Current;
-        if (token.Kind == TokenKind.Quoted
-            || (token.Kind == TokenKind.Name && token.Text != "Inf" && lexer.PeekMark() != '('))
+        if (
+            token.Kind == TokenKind.Quoted
+            || (token.Kind == TokenKind.Name && token.Text != "Inf" && lexer.PeekMark() != '(')
+        )
         {
             lexer.Advance();
             return new(double.NaN, token is { Kind: TokenKind.Name, Text: "NA" } ? null : token.Text);
@@ -86,22 +92,32 @@ internal static class ModifierParser
 
     /// <param name="absent">What NA stands for, which is also the only infinite value allowed.</param>
     private static double[] Numbers(List<Entry> entries, Place place, double absent = double.NaN) =>
-    [
-        .. entries.Select(entry => entry switch
-        {
-            { Label: string label } => throw place.Error($"expected a number in this modifier, but found '{label}'."),
-            { Number: double.NaN } => absent,
-            _ when double.IsFinite(entry.Number) || entry.Number == absent => entry.Number,
-            _ => throw place.Error("this value is infinite. Give a finite number."),
-        }),
-    ];
+        [
+            .. entries.Select(entry =>
+                entry switch
+                {
+                    { Label: string label } => throw place.Error(
+                        $"expected a number in this modifier, but found '{label}'."
+                    ),
+                    { Number: double.NaN } => absent,
+                    _ when double.IsFinite(entry.Number) || entry.Number == absent => entry.Number,
+                    _ => throw place.Error("this value is infinite. Give a finite number."),
+                }
+            ),
+        ];
 
     private static string[] Labels(List<Entry> entries, Place place) =>
-    [
-        .. entries.Select(entry => double.IsNaN(entry.Number) ? entry.Label ?? "" : throw place.Error(
-            "a number cannot be a label, nor share c() with one. To fix a parameter in one group and label it in "
-            + "another, write both: c(1, NA)*x + c(\"\", b)*x.")),
-    ];
+        [
+            .. entries.Select(entry =>
+                double.IsNaN(entry.Number)
+                    ? entry.Label ?? ""
+                    : throw place.Error(
+                        "a number cannot be a label, nor share c() with one. To fix a parameter "
+                            + "in one group and label it in "
+                            + "another, write both: c(1, NA)*x + c(\"\", b)*x."
+                    )
+            ),
+        ];
 
     /// <summary>A number or a label; NA is neither.</summary>
     private readonly record struct Entry(double Number, string? Label);

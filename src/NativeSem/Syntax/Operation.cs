@@ -11,8 +11,9 @@ internal sealed class Operation
     public static readonly Operation Divide = new((a, b) => a / b, (_, b, y) => (1 / b, -y / b));
     public static readonly Operation Negate = new(x => -x, (_, _) => -1);
 
-    public static readonly Operation Power =
-        new(Math.Pow, (a, b, y) => (b == 0 ? 0 : b * Math.Pow(a, b - 1), y == 0 ? 0 : y * Math.Log(a)));
+    public static readonly Operation Power = new(Math.Pow, (a, b, y) =>
+        (b == 0 ? 0 : b * Math.Pow(a, b - 1), y == 0 ? 0 : y * Math.Log(a))
+    );
 
     /// <summary>R's functions of one number.</summary>
     public static readonly IReadOnlyDictionary<string, Operation> Functions = new Dictionary<string, Operation>
@@ -72,5 +73,7 @@ internal sealed class Operation
 
     // The quotient cancels the rounding of 1 + x.
     private static double Log1P(double x) =>
-        1 + x == 1 ? x : Math.Abs(x) < 0.5 ? Math.Log(1 + x) * x / (1 + x - 1) : Math.Log(1 + x);
+        1 + x == 1 ? x
+        : Math.Abs(x) < 0.5 ? Math.Log(1 + x) * x / (1 + x - 1)
+        : Math.Log(1 + x);
 }

@@ -37,7 +37,9 @@ internal readonly record struct Place(string Text, int Offset, string Origin)
 
         int first = Math.Max(start, Offset - ShownEachSide);
         string shown = string.Concat(Text[first..end].Select(c => char.IsControl(c) ? ' ' : c));
-        return new($"Line {Line}, position {Offset - start + 1} of {Origin}: {problem}\n"
-            + $"  {shown}\n  {new string(' ', Offset - first)}^");
+        return new(
+            $"Line {Line}, position {Offset - start + 1} of {Origin}: {problem}\n"
+                + $"  {shown}\n  {new string(' ', Offset - first)}^"
+        );
     }
 }

@@ -16,7 +16,8 @@ public sealed class ConstraintTests
     [InlineData("a^2 + b^2 < 0.5; a - b == 0", "f =~ x1 + 0.5*x2 + 0.5*x3")]
     public void A_constraint_gives_the_fit_of_the_model_that_builds_it_in(string constraint, string equivalent)
     {
-        Fitted constrained = Calls.Fit(Labelled + constraint, "", Data), direct = Calls.Fit(equivalent + "; g =~ x4 + x5 + x6", "", Data);
+        Fitted constrained = Calls.Fit(Labelled + constraint, "", Data),
+            direct = Calls.Fit(equivalent + "; g =~ x4 + x5 + x6", "", Data);
         Literal.Near(direct.Column("est"), constrained.Column("est"), 1e-6);
         Literal.Near(direct.Column("se"), constrained.Column("se"), 1e-5);
         Assert.Equal(direct["logl"], constrained["logl"], 1e-6);
@@ -27,7 +28,11 @@ public sealed class ConstraintTests
     {
         Fitted coded = Calls.Fit("f =~ NA*x1 + a*x1 + b*x2 + c*x3; g =~ x4 + x5 + x6; a + b + c == 3", "", Data);
         Fitted plain = Calls.Fit(Samples.TwoFactors, "", Data);
-        Literal.Near(plain.Result["measures"]["value"].Values.ToArray(), coded.Result["measures"]["value"].Values.ToArray(), 1e-6);
+        Literal.Near(
+            plain.Result["measures"]["value"].Values.ToArray(),
+            coded.Result["measures"]["value"].Values.ToArray(),
+            1e-6
+        );
     }
 
     [Theory]
@@ -41,7 +46,9 @@ public sealed class ConstraintTests
     public void With_std_lv_each_first_loading_is_positive()
     {
         Table reversed = Data.With("x1", (value, _) => -value);
-        double[] loadings = Calls.Fit("f =~ start(-1)*x1 + start(1)*x2 + start(1)*x3; g =~ x4 + x5 + x6", "'std.lv': true", reversed).Column("est");
+        double[] loadings = Calls
+            .Fit("f =~ start(-1)*x1 + start(1)*x2 + start(1)*x3; g =~ x4 + x5 + x6", "'std.lv': true", reversed)
+            .Column("est");
         Assert.Equal([1, -1, -1, 1, 1, 1], loadings[..6].Select(Math.Sign));
     }
 }

@@ -29,9 +29,13 @@ public sealed class AwkwardDataTests
                 foreach (Column after in result.Tables[^1].Columns)
                 {
                     double[] seen = [.. data[after.Name].Values.ToArray().Where(double.IsFinite)];
-                    double margin = after.IsCoded ? 0 : warned ? double.MaxValue : 3 * (seen.Max() - seen.Min());
-                    Assert.All(
-                        after.Values.ToArray(), x => Assert.InRange(x, seen.Min() - margin, seen.Max() + margin));
+                    double margin =
+                        after.IsCoded ? 0
+                        : warned ? double.MaxValue
+                        : 3 * (seen.Max() - seen.Min());
+                    Assert.All(after.Values.ToArray(), x =>
+                        Assert.InRange(x, seen.Min() - margin, seen.Max() + margin)
+                    );
                 }
 
                 imputed++;

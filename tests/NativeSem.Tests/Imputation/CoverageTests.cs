@@ -13,17 +13,36 @@ public sealed class CoverageTests
     [InlineData("norm")]
     [InlineData("pmm")]
     [InlineData("joint")]
-    public void Intervals_cover_means_and_slopes_under_MAR(string method) => AssertNominal(Study(
-        600, random => TableOf(Incomplete(random, 200, 3)), Settings(method) with { Iterations = 10 },
-        data => [Mean(data["v1"]), Slope(data["v1"], data["v0"]), Slope(data["v1"], data["v2"])], [0, 0.5, 0.5]));
+    public void Intervals_cover_means_and_slopes_under_MAR(string method) =>
+        AssertNominal(
+            Study(
+                600,
+                random => TableOf(Incomplete(random, 200, 3)),
+                Settings(method) with
+                {
+                    Iterations = 10,
+                },
+                data => [Mean(data["v1"]), Slope(data["v1"], data["v0"]), Slope(data["v1"], data["v2"])],
+                [0, 0.5, 0.5]
+            )
+        );
 
     [Theory]
     [InlineData(0.3)]
     [InlineData(-1.2, -0.4, 0.4, 1.2)]
-    public void Intervals_cover_thresholds_and_polychorics_under_MAR(params double[] thresholds) => AssertNominal(Study(
-        400, random => Items(random, 400, 3, 0.5, thresholds), Settings("probit") with { Iterations = 25 },
-        data => [.. Polychoric(data["v1"], data["v0"]), Polychoric(data["v1"], data["v2"])[1]],
-        [thresholds[0], 0.5, 0.5]));
+    public void Intervals_cover_thresholds_and_polychorics_under_MAR(params double[] thresholds) =>
+        AssertNominal(
+            Study(
+                400,
+                random => Items(random, 400, 3, 0.5, thresholds),
+                Settings("probit") with
+                {
+                    Iterations = 25,
+                },
+                data => [.. Polychoric(data["v1"], data["v0"]), Polychoric(data["v1"], data["v2"])[1]],
+                [thresholds[0], 0.5, 0.5]
+            )
+        );
 
     /// <summary>
     /// With 75% missing and no useful predictor, most of the variance comes from the parameters' uncertainty.
@@ -32,19 +51,39 @@ public sealed class CoverageTests
     [InlineData("norm")]
     [InlineData("pmm")]
     [InlineData("probit")]
-    public void Intervals_cover_when_all_predictions_are_tied(string method) => AssertNominal(Study(
-        600,
-        random => TableOf(
-            Cut(random.Normals(300), 0), Cut([.. random.Normals(75), .. Vectors.Filled(225, double.NaN)], -1, 0, 1)),
-        Settings(method) with { Iterations = 15, Count = 10 }, data => [Mean(data["v1"])], [2.5]));
+    public void Intervals_cover_when_all_predictions_are_tied(string method) =>
+        AssertNominal(
+            Study(
+                600,
+                random =>
+                    TableOf(
+                        Cut(random.Normals(300), 0),
+                        Cut([.. random.Normals(75), .. Vectors.Filled(225, double.NaN)], -1, 0, 1)
+                    ),
+                Settings(method) with
+                {
+                    Iterations = 15,
+                    Count = 10,
+                },
+                data => [Mean(data["v1"])],
+                [2.5]
+            )
+        );
 
     /// <summary>High correlations are where conditioning on latent responses matters most.</summary>
     [Fact]
     public void Polychorics_of_strongly_related_items_are_unbiased()
     {
         (double Bias, double)[] results = Study(
-            4, random => Items(random, 10_000, 4, 0.85, [0.3, 1.2]), Settings("probit") with { Count = 2 },
-            data => [Polychoric(data["v1"], data["v0"])[1], Polychoric(data["v1"], data["v2"])[1]], [0.85, 0.85]);
+            4,
+            random => Items(random, 10_000, 4, 0.85, [0.3, 1.2]),
+            Settings("probit") with
+            {
+                Count = 2,
+            },
+            data => [Polychoric(data["v1"], data["v0"])[1], Polychoric(data["v1"], data["v2"])[1]],
+            [0.85, 0.85]
+        );
         Assert.All(results, result => Assert.InRange(result.Bias, -0.008, 0.008));
     }
 
@@ -52,7 +91,8 @@ public sealed class CoverageTests
     public void A_binary_treatment_keeps_its_large_effect()
     {
         var random = new RandomStream(3);
-        double[] treatment = Cut(random.Normals(10_000), 0), covariate = random.Normals(10_000);
+        double[] treatment = Cut(random.Normals(10_000), 0),
+            covariate = random.Normals(10_000);
         double[] outcome = [.. treatment.Zip(covariate, (x, z) => (3 * x) + (0.5 * z) + random.Normal())];
         double complete = Slope(Column.OfNumbers("y", outcome), Column.OfNumbers("x", treatment)).Value;
         Remove(random, treatment, covariate);
@@ -95,8 +135,8 @@ public sealed class CoverageTests
 
     // Three standard errors of a rate from 400 replications are 0.033.
     private static void AssertNominal((double Bias, double Coverage)[] results) => Assert.All(results, result =>
-    {
-        Assert.InRange(result.Coverage, 0.917, 0.983);
-        Assert.InRange(result.Bias, -0.03, 0.03);
-    });
+        {
+            Assert.InRange(result.Coverage, 0.917, 0.983);
+            Assert.InRange(result.Bias, -0.03, 0.03);
+        });
 }

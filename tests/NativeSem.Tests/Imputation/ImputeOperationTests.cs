@@ -11,17 +11,32 @@ public sealed class ImputeOperationTests
 
     private Table Numbers => TableOf(values);
 
-    private Table Mixed => new("data",
-    [
-        Column.OfNumbers("age", values[0]),
-        Column.OfNumbers("score", values[1]),
-        Column.OfNumbers("count", Cut(values[2], -1, 0, 1)) with { Kind = ColumnKind.Whole },
-        new("item", Cut(values[3], -0.5, 0.5), ColumnKind.Ordered, ["low", "mid", "high", "unused"]),
-        Column.OfTexts("sex", Enumerable.Range(0, Rows).Select(row => row % 7 == 0 ? null : row % 2 == 0 ? "f" : "m")),
-        Column.OfTexts("site", Enumerable.Range(0, Rows).Select(row => $"s{row % 3}")),
-        Column.OfTexts("id", Enumerable.Range(0, Rows).Select(row => $"person {row}")),
-        Column.OfNumbers("wave", Vectors.Filled(Rows, 1)),
-    ]);
+    private Table Mixed =>
+        new(
+            "data",
+            [
+                Column.OfNumbers("age", values[0]),
+                Column.OfNumbers("score", values[1]),
+                Column.OfNumbers("count", Cut(values[2], -1, 0, 1)) with
+                {
+                    Kind = ColumnKind.Whole,
+                },
+                new("item", Cut(values[3], -0.5, 0.5), ColumnKind.Ordered, ["low", "mid", "high", "unused"]),
+                Column.OfTexts(
+                    "sex",
+                    Enumerable
+                        .Range(0, Rows)
+                        .Select(row =>
+                            row % 7 == 0 ? null
+                            : row % 2 == 0 ? "f"
+                            : "m"
+                        )
+                ),
+                Column.OfTexts("site", Enumerable.Range(0, Rows).Select(row => $"s{row % 3}")),
+                Column.OfTexts("id", Enumerable.Range(0, Rows).Select(row => $"person {row}")),
+                Column.OfNumbers("wave", Vectors.Filled(Rows, 1)),
+            ]
+        );
 
     [Fact]
     public void Methods_follow_the_columns_and_unusable_ones_are_named()
@@ -30,7 +45,8 @@ public sealed class ImputeOperationTests
         Table methods = result["methods"];
         Assert.Equal(
             ["score norm", "count pmm", "item probit", "sex probit"],
-            methods.Texts().Select(name => $"{name} {methods.Text(name)}"));
+            methods.Texts().Select(name => $"{name} {methods.Text(name)}")
+        );
         Assert.Contains("Complete predictors: 'age' and 'site'.", result["summary"].Texts());
         Assert.Contains("Not used: 'id' is text and 'wave' is constant.", result["summary"].Texts());
         Assert.Empty(result["warnings"].Texts());
@@ -51,11 +67,14 @@ public sealed class ImputeOperationTests
             Column before = Mixed[after.Name];
             Assert.Equal(before.Levels, after.Levels);
             Assert.All(before.Values.ToArray().Zip(after.Values.ToArray()), cell =>
-                Assert.True(double.IsNaN(cell.First) ? double.IsFinite(cell.Second) : cell.First == cell.Second));
+                Assert.True(double.IsNaN(cell.First) ? double.IsFinite(cell.Second) : cell.First == cell.Second)
+            );
             Assert.True(
-                after.Kind == before.Kind || (before.Kind, after.Kind) is (ColumnKind.Whole, ColumnKind.Number));
-            Assert.True(after.Kind == ColumnKind.Number
-                || !after.Values.ToArray().Except(before.Values.ToArray()).Any());
+                after.Kind == before.Kind || (before.Kind, after.Kind) is (ColumnKind.Whole, ColumnKind.Number)
+            );
+            Assert.True(
+                after.Kind == ColumnKind.Number || !after.Values.ToArray().Except(before.Values.ToArray()).Any()
+            );
         }
     }
 
@@ -66,10 +85,14 @@ public sealed class ImputeOperationTests
     {
         Table data = method == "joint" ? Numbers : Mixed;
         double[] Draws(string options) =>
-        [
-            .. Engine.Run("impute", $"{{'method': '{method}', {options}}}".Replace('\'', '"'), [data]).All("imputed")
-                .Take(3).SelectMany(table => table.Columns).SelectMany(column => column.Values.ToArray()),
-        ];
+            [
+                .. Engine
+                    .Run("impute", $"{{'method': '{method}', {options}}}".Replace('\'', '"'), [data])
+                    .All("imputed")
+                    .Take(3)
+                    .SelectMany(table => table.Columns)
+                    .SelectMany(column => column.Values.ToArray()),
+            ];
         double[] draws = Draws("'seed': 5, 'm': 3, 'threads': 1");
         Assert.Equal(draws, Draws("'seed': 5, 'm': 6, 'threads': 4"));
         Assert.NotEqual(draws, Draws("'seed': 6, 'm': 3"));
@@ -82,9 +105,15 @@ public sealed class ImputeOperationTests
     public void Imputations_change_only_by_the_units(string method)
     {
         string options = $"'method': '{method}', 'iterations': 3";
-        double[][] wild = [[.. values[0].Select(x => x * 1e-9)], [.. values[1].Select(x => x + 1e9)], .. values[2..]];
+        double[][] wild =
+        [
+            [.. values[0].Select(x => x * 1e-9)],
+            [.. values[1].Select(x => x + 1e9)],
+            .. values[2..],
+        ];
         values[1] = [.. wild[1].Select(x => x - 1e9)];
-        Column plain = Run(Numbers, options)["imputed"]["v1"], shifted = Run(TableOf(wild), options)["imputed"]["v1"];
+        Column plain = Run(Numbers, options)["imputed"]["v1"],
+            shifted = Run(TableOf(wild), options)["imputed"]["v1"];
         Assert.All(Enumerable.Range(0, Rows), row => Assert.Equal(plain[row], shifted[row] - 1e9, 1e-5));
     }
 
@@ -98,16 +127,22 @@ public sealed class ImputeOperationTests
         Array.ForEach(full, column => Array.Fill(column, double.NaN, 0, 1000));
         Table imputed = Run(TableOf(full), $"'method': '{method}'")["imputed"];
         Assert.Equal(
-            0.6, Covariance(imputed["v0"].Values[..1000].ToArray(), imputed["v1"].Values[..1000].ToArray()), 0.15);
+            0.6,
+            Covariance(imputed["v0"].Values[..1000].ToArray(), imputed["v1"].Values[..1000].ToArray()),
+            0.15
+        );
     }
 
     [Fact]
     public void Groups_keep_their_own_slopes()
     {
         var random = new RandomStream(3);
-        double[] x = random.Normals(1000), group = [.. x.Select((_, row) => row % 2 == 0 ? 1.0 : -1)];
+        double[] x = random.Normals(1000),
+            group = [.. x.Select((_, row) => row % 2 == 0 ? 1.0 : -1)];
         double[] y =
-            [.. x.Select((value, row) => row < 500 ? double.NaN : (group[row] * value) + (0.1 * random.Normal()))];
+        [
+            .. x.Select((value, row) => row < 500 ? double.NaN : (group[row] * value) + (0.1 * random.Normal())),
+        ];
         Column imputed = Run(TableOf(x, y, group), "'group': 'v2'")["imputed"]["v1"];
         Assert.All(Enumerable.Range(0, 500), row => Assert.Equal(group[row] * x[row], imputed[row], 0.5));
     }
@@ -143,21 +178,28 @@ public sealed class ImputeOperationTests
     [InlineData("norm")]
     [InlineData("pmm")]
     [InlineData("joint")]
-    public void A_total_beside_its_incomplete_items_is_refused(string method) => AssertRefused(
-        TableOf([.. values, [.. values[1].Zip(values[2], (a, b) => a + b)]]), $"'method': '{method}'",
-        "'v1', 'v2' and 'v4' are exactly collinear");
+    public void A_total_beside_its_incomplete_items_is_refused(string method) =>
+        AssertRefused(
+            TableOf([.. values, [.. values[1].Zip(values[2], (a, b) => a + b)]]),
+            $"'method': '{method}'",
+            "'v1', 'v2' and 'v4' are exactly collinear"
+        );
 
     [Theory]
     [InlineData("")]
     [InlineData("'ordered': 'v1'")]
     public void Perfect_prediction_is_carried_into_the_imputations(string options)
     {
-        double[] truth = Cut(values[0], 0), item = [.. truth.Select((value, row) => row % 3 == 0 ? double.NaN : value)];
+        double[] truth = Cut(values[0], 0),
+            item = [.. truth.Select((value, row) => row % 3 == 0 ? double.NaN : value)];
         foreach (double[] predictor in new[] { values[0], truth })
         {
             IReadOnlyList<Table> imputed = Run(TableOf(predictor, item), options).All("imputed");
             Assert.InRange(
-                imputed.Average(table => truth.Where((value, row) => table["v1"][row] != value).Count()), 0, 6);
+                imputed.Average(table => truth.Where((value, row) => table["v1"][row] != value).Count()),
+                0,
+                6
+            );
         }
     }
 
@@ -167,10 +209,14 @@ public sealed class ImputeOperationTests
         TableSet result = Run(Numbers, "'iterations': 7");
         Table trace = result["trace"];
         double[] drawn =
-            [.. result.All("imputed")[2]["v3"].Values.ToArray().Where((_, row) => double.IsNaN(values[3][row]))];
+        [
+            .. result.All("imputed")[2]["v3"].Values.ToArray().Where((_, row) => double.IsNaN(values[3][row])),
+        ];
         int last = (3 * 3 * 7) - 1;
-        Assert.Equal((last + 1, "v3", 3, 7),
-            (trace.Rows, trace["variable"].Text(last), trace["imputation"][last], trace["iteration"][last]));
+        Assert.Equal(
+            (last + 1, "v3", 3, 7),
+            (trace.Rows, trace["variable"].Text(last), trace["imputation"][last], trace["iteration"][last])
+        );
         Assert.Equal(drawn.Average(), trace["mean"][last], 1e-12);
         Assert.Equal(Math.Sqrt(Covariance(drawn, drawn)), trace["sd"][last], 1e-12);
     }
@@ -190,7 +236,10 @@ public sealed class ImputeOperationTests
         double[] flag = [.. values[1].Select((y, row) => double.IsNaN(y) && row % 2 == 0 ? 1.0 : 0)];
         AssertWarns(TableOf([.. values, flag]), "", "'v4' could not predict every column");
         AssertWarns(
-            TableOf([.. values, Vectors.Filled(Rows, double.NaN)]), "", "'v4' is wholly missing, so it is not imputed");
+            TableOf([.. values, Vectors.Filled(Rows, double.NaN)]),
+            "",
+            "'v4' is wholly missing, so it is not imputed"
+        );
         AssertWarns(TableOf(values[0]), "", "No values were imputed");
         AssertWarns(Mixed, "'method': 'joint'", "between the categories of 'item' and 'sex'");
         double[] group = Cut(values[0], 0);
@@ -236,12 +285,17 @@ public sealed class ImputeOperationTests
     public void A_long_chain_can_be_cancelled()
     {
         int calls = 0;
-        Assert.Throws<OperationCanceledException>(() => Engine.Run(
-            "impute", """{"m": 1, "iterations": 1000000}""", [Numbers], (_, _, _) => ++calls < 2));
+        Assert.Throws<OperationCanceledException>(() =>
+            Engine.Run("impute", """{"m": 1, "iterations": 1000000}""", [Numbers], (_, _, _) => ++calls < 2)
+        );
     }
 
-    private static TableSet Run(Table data, string options = "") => Engine.Run(
-        "impute", $"{{'seed': 1, 'm': 3{(options.Length > 0 ? ", " : "")}{options}}}".Replace('\'', '"'), [data]);
+    private static TableSet Run(Table data, string options = "") =>
+        Engine.Run(
+            "impute",
+            $"{{'seed': 1, 'm': 3{(options.Length > 0 ? ", " : "")}{options}}}".Replace('\'', '"'),
+            [data]
+        );
 
     private static void AssertWarns(Table data, string options, string message) =>
         Assert.Contains(message, string.Join('\n', Run(data, options)["warnings"].Texts()));

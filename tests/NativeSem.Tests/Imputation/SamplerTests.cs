@@ -14,9 +14,10 @@ public sealed class SamplerTests
     [InlineData(9, double.PositiveInfinity)]
     public void Truncated_draws_invert_the_normal_distribution(double low, double high)
     {
-        static double Mass(double from, double to) => from > 0
-            ? Distributions.NormalCdf(-from) - Distributions.NormalCdf(-to)
-            : Distributions.NormalCdf(to) - Distributions.NormalCdf(from);
+        static double Mass(double from, double to) =>
+            from > 0
+                ? Distributions.NormalCdf(-from) - Distributions.NormalCdf(-to)
+                : Distributions.NormalCdf(to) - Distributions.NormalCdf(from);
         Assert.Equal(Math.Log(Mass(low, high)), TruncatedNormal.LogMass(new(low), new(high))[0], 1e-6);
         foreach (double uniform in new[] { 0.001, 0.02, 0.3, 0.5, 0.99 })
         {
@@ -44,9 +45,13 @@ public sealed class SamplerTests
         {
             double near = Math.Clamp(wanted, -1e7, 1e7);
             Assert.Equal(
-                Enumerable.Range(0, predictions.Length)
-                    .OrderBy(i => Math.Abs(predictions[i] - near)).Take(nearest).Order(),
-                Enumerable.Range(0, 100).Select(_ => pool.Match(wanted, nearest, random)).Distinct().Order());
+                Enumerable
+                    .Range(0, predictions.Length)
+                    .OrderBy(i => Math.Abs(predictions[i] - near))
+                    .Take(nearest)
+                    .Order(),
+                Enumerable.Range(0, 100).Select(_ => pool.Match(wanted, nearest, random)).Distinct().Order()
+            );
         }
     }
 
@@ -59,8 +64,9 @@ public sealed class SamplerTests
     public void Rhat_measures_the_spread_between_chains(double spread, double expected)
     {
         var random = new RandomStream(2);
-        Matrix trace =
-            Matrix.Of(100, 500, (i, _) => (spread * Distributions.NormalQuantile((i + 0.5) / 100)) + random.Normal());
+        Matrix trace = Matrix.Of(100, 500, (i, _) =>
+            (spread * Distributions.NormalQuantile((i + 0.5) / 100)) + random.Normal()
+        );
         Assert.Equal(expected, Rhat.Of(trace).Value, 0.015);
     }
 

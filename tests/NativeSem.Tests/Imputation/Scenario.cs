@@ -14,8 +14,13 @@ internal static class Scenario
         double[] factor = random.Normals(rows);
         return
         [
-            .. Enumerable.Range(0, columns).Select(_ => Array.ConvertAll(
-                factor, score => (Math.Sqrt(correlation) * score) + (Math.Sqrt(1 - correlation) * random.Normal()))),
+            .. Enumerable
+                .Range(0, columns)
+                .Select(_ =>
+                    Array.ConvertAll(factor, score =>
+                        (Math.Sqrt(correlation) * score) + (Math.Sqrt(1 - correlation) * random.Normal())
+                    )
+                ),
         ];
     }
 
@@ -53,7 +58,8 @@ internal static class Scenario
 
     public static (double Value, double Variance) Slope(Column outcome, Column predictor)
     {
-        double[] y = outcome.Values.ToArray(), x = predictor.Values.ToArray();
+        double[] y = outcome.Values.ToArray(),
+            x = predictor.Values.ToArray();
         double slope = Covariance(x, y) / Covariance(x, x);
         return (slope, ((Covariance(y, y) / Covariance(x, x)) - (slope * slope)) / (y.Length - 2));
     }
@@ -62,14 +68,23 @@ internal static class Scenario
     public static (double Value, double Variance)[] Polychoric(Column first, Column second)
     {
         OrdinalMoments moments = Polychorics.Estimate(
-            new Sample([first, second]), [OrdinalScale.Of([first]), OrdinalScale.Of([second])], "", Work.Quiet);
-        return [.. new[] { 0, moments.Vector.Length - 1 }.Select(
-            i => (moments.Vector[i], moments.Gamma[i, i] / first.Length))];
+            new Sample([first, second]),
+            [OrdinalScale.Of([first]), OrdinalScale.Of([second])],
+            "",
+            Work.Quiet
+        );
+        return
+        [
+            .. new[] { 0, moments.Vector.Length - 1 }.Select(i =>
+                (moments.Vector[i], moments.Gamma[i, i] / first.Length)
+            ),
+        ];
     }
 
     public static double Covariance(double[] x, double[] y)
     {
-        double meanX = x.Average(), meanY = y.Average();
+        double meanX = x.Average(),
+            meanY = y.Average();
         return x.Zip(y, (a, b) => (a - meanX) * (b - meanY)).Sum() / (x.Length - 1);
     }
 
@@ -77,19 +92,26 @@ internal static class Scenario
     /// For each quantity, the bias of its pooled estimate and how often its 95% interval covers the truth.
     /// </summary>
     public static (double Bias, double Coverage)[] Study(
-        int replications, Func<RandomStream, Table> draw, ImputationSettings settings,
-        Func<Table, (double Value, double Variance)[]> analyse, double[] truth)
+        int replications,
+        Func<RandomStream, Table> draw,
+        ImputationSettings settings,
+        Func<Table, (double Value, double Variance)[]> analyse,
+        double[] truth
+    )
     {
         var sums = new (double Bias, double Coverage)[truth.Length];
         for (int replication = 0; replication < replications; replication++)
         {
             Table data = draw(new RandomStream(settings.Seed, -1, replication));
             (double Value, double Variance)[][] fits =
-                [.. Impute(data, settings with { Seed = settings.Seed + replication }).Select(analyse)];
+            [
+                .. Impute(data, settings with { Seed = settings.Seed + replication }).Select(analyse),
+            ];
             for (int k = 0; k < truth.Length; k++)
             {
                 double[] values = [.. fits.Select(fit => fit[k].Value)];
-                double within = fits.Average(fit => fit[k].Variance), error = values.Average() - truth[k];
+                double within = fits.Average(fit => fit[k].Variance),
+                    error = values.Average() - truth[k];
                 double between = (1 + (1.0 / fits.Length)) * Covariance(values, values);
                 double df = (fits.Length - 1) * Math.Pow(1 + (within / between), 2);
                 bool covered = Math.Abs(error) <= Distributions.Critical(0.95, df) * Math.Sqrt(within + between);

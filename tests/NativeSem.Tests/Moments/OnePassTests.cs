@@ -19,7 +19,11 @@ public sealed class OnePassTests
         (ExpectationStep step, NormalMoments at, double[][] data) = Case(rows, variables, missing);
         Expectation found = step.Expect(at);
         double constant = data.Sum(row => row.Count(double.IsFinite)) * Math.Log(2 * Math.PI) / 2;
-        Assert.Equal(Literal.LogLikelihood(data, Literal.Of(at.Mean), Literal.Of(at.Covariance)), -(rows * found.Value) - constant, 1e-10 * rows);
+        Assert.Equal(
+            Literal.LogLikelihood(data, Literal.Of(at.Mean), Literal.Of(at.Covariance)),
+            -(rows * found.Value) - constant,
+            1e-10 * rows
+        );
         (Vector<double> mean, Matrix<double> cov) = Literal.Step(data, Literal.Of(at.Mean), Literal.Of(at.Covariance));
         NormalMoments next = SaturatedMoments.Maximize(at, found);
         Literal.Near([.. mean], next.Mean, 1e-11);
@@ -30,14 +34,34 @@ public sealed class OnePassTests
     [InlineData(50, 7, 0.35)]
     [InlineData(40, 8, 0.0)]
     [InlineData(33000, 2, 0.3)]
-    public void Observed_expected_and_first_order_information_equal_the_Kronecker_formulas(int rows, int variables, double missing)
+    public void Observed_expected_and_first_order_information_equal_the_Kronecker_formulas(
+        int rows,
+        int variables,
+        double missing
+    )
     {
         (ExpectationStep step, NormalMoments at, double[][] data) = Case(rows, variables, missing);
-        (Vector<double> mean, Matrix<double> cov, Completion completion) = (Literal.Of(at.Mean), Literal.Of(at.Covariance), step.Complete(at));
+        (Vector<double> mean, Matrix<double> cov, Completion completion) = (
+            Literal.Of(at.Mean),
+            Literal.Of(at.Covariance),
+            step.Complete(at)
+        );
         Matrix<double> Plain(Matrix natural) => Literal.Of(MomentInformation.AsWeight(natural, at, Work.Quiet).Matrix);
-        Literal.Near(Literal.Information(data, mean, cov), Plain(MomentInformation.Observed(completion, false, Work.Quiet)), 1e-10);
-        Literal.Near(Literal.Information(data, mean, cov, true), Plain(MomentInformation.Observed(completion, true, Work.Quiet)), 1e-10);
-        Literal.Near(Literal.FirstOrder(data, mean, cov), Plain(CasewiseScores.Information(completion, null, new Work(2))), 1e-10);
+        Literal.Near(
+            Literal.Information(data, mean, cov),
+            Plain(MomentInformation.Observed(completion, false, Work.Quiet)),
+            1e-10
+        );
+        Literal.Near(
+            Literal.Information(data, mean, cov, true),
+            Plain(MomentInformation.Observed(completion, true, Work.Quiet)),
+            1e-10
+        );
+        Literal.Near(
+            Literal.FirstOrder(data, mean, cov),
+            Plain(CasewiseScores.Information(completion, null, new Work(2))),
+            1e-10
+        );
     }
 
     [Theory]
@@ -46,24 +70,44 @@ public sealed class OnePassTests
     public void EM_ends_at_a_fixed_point_of_the_plain_step_and_never_lowers_the_likelihood(double rate)
     {
         var random = new Random(3);
-        Table data = Samples.Correlated(1500, 5, 0.1).With("x1", (value, _) => random.NextDouble() < rate ? double.NaN : value);
-        var step = new ExpectationStep(new PatternRows(new Sample(data.Columns, units: Units.None(5)), Work.Quiet), Work.Quiet);
+        Table data = Samples
+            .Correlated(1500, 5, 0.1)
+            .With("x1", (value, _) => random.NextDouble() < rate ? double.NaN : value);
+        var step = new ExpectationStep(
+            new PatternRows(new Sample(data.Columns, units: Units.None(5)), Work.Quiet),
+            Work.Quiet
+        );
         var em = new SaturatedMoments(step);
         Assert.True(em.Converged);
         Assert.InRange(em.Iterations, 3, 200);
-        (Vector<double> mean, Matrix<double> cov) = Literal.Step(Literal.Rows(data), Literal.Of(em.Moments.Mean), Literal.Of(em.Moments.Covariance));
+        (Vector<double> mean, Matrix<double> cov) = Literal.Step(
+            Literal.Rows(data),
+            Literal.Of(em.Moments.Mean),
+            Literal.Of(em.Moments.Covariance)
+        );
         Literal.Near([.. mean], em.Moments.Mean, 1e-7 * (1 - rate));
         Literal.Near(cov, Literal.Of(em.Moments.Covariance), 1e-7 * (1 - rate));
-        double[] values = [.. Enumerable.Range(0, em.Iterations).Select(limit => new SaturatedMoments(step, limit).Value)];
+        double[] values =
+        [
+            .. Enumerable.Range(0, em.Iterations).Select(limit => new SaturatedMoments(step, limit).Value),
+        ];
         Assert.All(values.Zip(values.Skip(1)), pair => Assert.True(pair.Second <= pair.First + 1e-12));
     }
 
     private static (ExpectationStep, NormalMoments, double[][]) Case(int rows, int variables, double missing)
     {
         Table data = Samples.Correlated(rows, variables, missing);
-        var at = new NormalMoments([.. Enumerable.Range(0, variables).Select(j => 0.3 - (0.1 * (j % 5)))],
-            Matrix.Of(variables, variables, (i, j) => (1.5 * Math.Pow(0.6, Math.Abs(i - j))) + (i == j ? 0.1 * (i % 4) : 0)));
+        var at = new NormalMoments(
+            [.. Enumerable.Range(0, variables).Select(j => 0.3 - (0.1 * (j % 5)))],
+            Matrix.Of(variables, variables, (i, j) =>
+                (1.5 * Math.Pow(0.6, Math.Abs(i - j))) + (i == j ? 0.1 * (i % 4) : 0)
+            )
+        );
         var work = new Work(2);
-        return (new ExpectationStep(new PatternRows(new Sample(data.Columns, units: Units.None(variables)), work), work), at, Literal.Rows(data));
+        return (
+            new ExpectationStep(new PatternRows(new Sample(data.Columns, units: Units.None(variables)), work), work),
+            at,
+            Literal.Rows(data)
+        );
     }
 }

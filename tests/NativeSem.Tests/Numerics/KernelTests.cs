@@ -10,15 +10,22 @@ public sealed class KernelTests
 
     [Fact]
     public void Products_of_any_shape_and_view_equal_MathNet_and_touch_nothing_else() =>
-        Gen.Select(Gen.Int[1, 45], Gen.Int[1, 45], Gen.Int[1, 45], Gen.Int[0, 3], Gen.Int[0, 130]).Sample((m, n, k, flags, margin) =>
-        {
-            Operand a = Factor(m, k, flags % 2 == 1, margin), b = Factor(k, n, flags > 1, margin);
-            Matrix whole = Random(m + 2, n + 3);
-            Matrix<double> expected = Literal.Of(whole);
-            expected.SetSubMatrix(1, 2, expected.SubMatrix(1, m, 2, n) - (0.5 * Dense(a) * Dense(b)));
-            Product.Add(whole.Block(1, 2, m, n), -0.5, a, b);
-            Literal.Near(expected, Literal.Of(whole), 1e-14);
-        }, seed: Seed, iter: 300, threads: 1);
+        Gen.Select(Gen.Int[1, 45], Gen.Int[1, 45], Gen.Int[1, 45], Gen.Int[0, 3], Gen.Int[0, 130])
+            .Sample(
+                (m, n, k, flags, margin) =>
+                {
+                    Operand a = Factor(m, k, flags % 2 == 1, margin),
+                        b = Factor(k, n, flags > 1, margin);
+                    Matrix whole = Random(m + 2, n + 3);
+                    Matrix<double> expected = Literal.Of(whole);
+                    expected.SetSubMatrix(1, 2, expected.SubMatrix(1, m, 2, n) - (0.5 * Dense(a) * Dense(b)));
+                    Product.Add(whole.Block(1, 2, m, n), -0.5, a, b);
+                    Literal.Near(expected, Literal.Of(whole), 1e-14);
+                },
+                seed: Seed,
+                iter: 300,
+                threads: 1
+            );
 
     [Theory]
     [InlineData(1)]
@@ -27,7 +34,9 @@ public sealed class KernelTests
     [InlineData(419)]
     public void Rank_updates_factors_and_inverses_equal_MathNet(int n)
     {
-        Matrix rows = Random(n + 300, n), a = Product.Symmetric(rows.T, rows), b = Random(n, 5);
+        Matrix rows = Random(n + 300, n),
+            a = Product.Symmetric(rows.T, rows),
+            b = Random(n, 5);
         Matrix<double> dense = Literal.Of(rows).TransposeThisAndMultiply(Literal.Of(rows));
         Literal.Near(dense, Literal.Of(a), 1e-14);
         Cholesky factor = Cholesky.Try(a)!;
@@ -42,7 +51,8 @@ public sealed class KernelTests
     public void Threads_do_not_change_a_bit()
     {
         Matrix rows = Random(900, 800);
-        double[] Inverse(Work work) => [.. Literal.Of(Cholesky.Try(Product.Symmetric(rows.T, rows, work), work: work)!.Inverse(work)).Enumerate()];
+        double[] Inverse(Work work) =>
+            [.. Literal.Of(Cholesky.Try(Product.Symmetric(rows.T, rows, work), work: work)!.Inverse(work)).Enumerate()];
         Assert.Equal(Inverse(new Work(1)), Inverse(new Work(3)));
     }
 
@@ -65,7 +75,8 @@ public sealed class KernelTests
     [Fact]
     public void A_null_space_has_the_dimension_that_the_rank_leaves()
     {
-        Matrix a = Product.Of(Random(4, 2), Random(2, 7)), basis = Elimination.NullSpace(a, Vectors.Filled(7, 1));
+        Matrix a = Product.Of(Random(4, 2), Random(2, 7)),
+            basis = Elimination.NullSpace(a, Vectors.Filled(7, 1));
         Assert.Equal(5, Literal.Of(basis).Rank());
         Assert.InRange(Literal.Of(Product.Of(a, basis.T)).FrobeniusNorm(), 0, 1e-12);
     }
@@ -87,7 +98,8 @@ public sealed class KernelTests
     [InlineData(1, 12.7062047361747)]
     [InlineData(9.5, 2.24413746149229)]
     [InlineData(1e6, 1.95996635681411)]
-    public void Critical_values_equal_R(double df, double expected) => Assert.Equal(expected, Distributions.Critical(0.95, df), 1e-7);
+    public void Critical_values_equal_R(double df, double expected) =>
+        Assert.Equal(expected, Distributions.Critical(0.95, df), 1e-7);
 
     private static Matrix Random(int rows, int columns)
     {
@@ -95,9 +107,11 @@ public sealed class KernelTests
         return Matrix.Of(rows, columns, (_, _) => random.NextDouble() - 0.5);
     }
 
-    private static Operand Factor(int rows, int columns, bool transposed, int margin) => transposed
-        ? Random(columns + 1, rows + margin).Block(1, margin, columns, rows).T
-        : Random(rows + 1, columns + margin).Block(1, margin, rows, columns);
+    private static Operand Factor(int rows, int columns, bool transposed, int margin) =>
+        transposed
+            ? Random(columns + 1, rows + margin).Block(1, margin, columns, rows).T
+            : Random(rows + 1, columns + margin).Block(1, margin, rows, columns);
 
-    private static Matrix<double> Dense(Operand a) => a.Transposed ? Literal.Of(a.Matrix).Transpose() : Literal.Of(a.Matrix);
+    private static Matrix<double> Dense(Operand a) =>
+        a.Transposed ? Literal.Of(a.Matrix).Transpose() : Literal.Of(a.Matrix);
 }

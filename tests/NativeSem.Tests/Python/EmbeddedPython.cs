@@ -23,10 +23,15 @@ public sealed class EmbeddedPython : IDisposable
     public EmbeddedPython()
     {
         string python = Path.Combine(
-            Root, "artifacts", "venv", OperatingSystem.IsWindows() ? "Scripts/python.exe" : "bin/python");
+            Root,
+            "artifacts",
+            "venv",
+            OperatingSystem.IsWindows() ? "Scripts/python.exe" : "bin/python"
+        );
         Assert.True(File.Exists(python), $"There is no {python}: run ./build.sh first.");
         using var process = Process.Start(
-            new ProcessStartInfo(python, ["-c", Describe]) { RedirectStandardOutput = true })!;
+            new ProcessStartInfo(python, ["-c", Describe]) { RedirectStandardOutput = true }
+        )!;
         string[] paths = JsonSerializer.Deserialize<string[]>(process.StandardOutput.ReadToEnd())!;
 
         Runtime.PythonDLL = paths[0];
@@ -48,7 +53,8 @@ public sealed class EmbeddedPython : IDisposable
         PythonEngine.Shutdown();
     }
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "NativeSem.sln"))
-        ? folder
-        : FindRoot(Path.GetDirectoryName(folder) ?? throw new DirectoryNotFoundException("No checkout was found."));
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "NativeSem.sln"))
+            ? folder
+            : FindRoot(Path.GetDirectoryName(folder) ?? throw new DirectoryNotFoundException("No checkout was found."));
 }

@@ -41,8 +41,9 @@ public sealed class PythonPackageTests : IClassFixture<EmbeddedPython>
     public void Python_refuses_in_the_words_of_the_managed_core()
     {
         const string Wrong = "f =~ A2 + A3 + größe";
-        SemException expected = Assert.Throws<SemException>(
-            () => Engine.Run("fit", WithModel("{}", Wrong), [ReadData()]));
+        SemException expected = Assert.Throws<SemException>(() =>
+            Engine.Run("fit", WithModel("{}", Wrong), [ReadData()])
+        );
 
         using Py.GILState gil = Py.GIL();
         using PyModule scope = Scope(Wrong, "{}");
@@ -65,10 +66,12 @@ public sealed class PythonPackageTests : IClassFixture<EmbeddedPython>
     private static PyModule Scope(string model, string options)
     {
         PyModule scope = Py.CreateScope().Set("model", model).Set("options", options).Set("path", DataPath);
-        return scope.Exec("""
+        return scope.Exec(
+            """
             import json, nativesem, pandas
             data, options = pandas.read_csv(path), json.loads(options)
-            """);
+            """
+        );
     }
 
     private static string WithModel(string options, string model)
@@ -82,14 +85,17 @@ public sealed class PythonPackageTests : IClassFixture<EmbeddedPython>
     {
         string[][] rows = [.. File.ReadLines(DataPath).Select(line => line.Split(','))];
         double[] Numbers(int column) =>
-        [
-            .. rows.Skip(1).Select(row => row[column])
-                .Select(cell => cell.Length == 0 ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture)),
-        ];
+            [
+                .. rows.Skip(1)
+                    .Select(row => row[column])
+                    .Select(cell => cell.Length == 0 ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture)),
+            ];
         return new Table("data", [.. rows[0].Select((name, column) => Column.OfNumbers(name, Numbers(column)))]);
     }
 
     // The two builds may sum in vectors of different widths.
-    private static void AssertClose(Column expected, double[]? actual) => Assert.Equal(
-        expected.Values.ToArray(), actual!, (a, b) => a.Equals(b) || Math.Abs(a - b) <= 1e-6 * (1 + Math.Abs(a)));
+    private static void AssertClose(Column expected, double[]? actual) =>
+        Assert.Equal(expected.Values.ToArray(), actual!, (a, b) =>
+            a.Equals(b) || Math.Abs(a - b) <= 1e-6 * (1 + Math.Abs(a))
+        );
 }

@@ -25,7 +25,14 @@ public sealed class GenerationTests
     public void Thresholds_are_in_standard_deviations()
     {
         Table data = Simulate($"{Pair}, 'thresholds': {{'y': [-1, 0]}}, 'categories': {{'x': 4}}");
-        double[] Shares(string name) => [.. data[name].Values.ToArray().CountBy(code => code).OrderBy(pair => pair.Key).Select(pair => pair.Value / 3e5)];
+        double[] Shares(string name) =>
+            [
+                .. data[name]
+                    .Values.ToArray()
+                    .CountBy(code => code)
+                    .OrderBy(pair => pair.Key)
+                    .Select(pair => pair.Value / 3e5),
+            ];
         Literal.Near([0.1587, 0.3413, 0.5, 0.25, 0.25, 0.25, 0.25], [.. Shares("y"), .. Shares("x")], 0.003);
     }
 
@@ -40,8 +47,17 @@ public sealed class GenerationTests
     public void A_rule_removes_values_where_it_says(string rule, double first, double second, double third, double last)
     {
         Column y = Calls.Run("ampute", $"'seed': 1, 'rules': {{'variables': 'y', {rule}}}", Complete)["data"]["y"];
-        Literal.Near([first, second, third, last], [.. Enumerable.Range(0, y.Length).OrderBy(row => Complete["x"][row]).Chunk(y.Length / 4)
-            .Select(quartile => quartile.Average(row => double.IsNaN(y[row]) ? 1 : 0))], 0.015);
+        Literal.Near(
+            [first, second, third, last],
+            [
+                .. Enumerable
+                    .Range(0, y.Length)
+                    .OrderBy(row => Complete["x"][row])
+                    .Chunk(y.Length / 4)
+                    .Select(quartile => quartile.Average(row => double.IsNaN(y[row]) ? 1 : 0)),
+            ],
+            0.015
+        );
     }
 
     [Theory]
@@ -51,7 +67,13 @@ public sealed class GenerationTests
     public void Variables_go_missing_separately_jointly_or_by_form(string rule, double both)
     {
         Table data = Calls.Run("ampute", $"'seed': 1, 'rules': {{{rule}}}", Complete)["data"];
-        Assert.Equal(both, Enumerable.Range(0, data.Rows).Average(row => double.IsNaN(data["x"][row]) && double.IsNaN(data["y"][row]) ? 1 : 0), 0.008);
+        Assert.Equal(
+            both,
+            Enumerable
+                .Range(0, data.Rows)
+                .Average(row => double.IsNaN(data["x"][row]) && double.IsNaN(data["y"][row]) ? 1 : 0),
+            0.008
+        );
     }
 
     [Theory]
@@ -60,7 +82,8 @@ public sealed class GenerationTests
     [InlineData("'population': 'f =~ 0.7*x + y'", "'f=~y' no value")]
     [InlineData("'population': 'y ~ 0.5*x', 'skewness': 3", "cannot have skewness 3")]
     [InlineData("'population': 'y ~ 0.5*x', 'categories': {'Y': 3}", "Did you mean 'y'")]
-    public void A_population_that_cannot_be_is_refused(string options, string reason) => Calls.Refused(reason, () => Simulate("'n': 5, " + options));
+    public void A_population_that_cannot_be_is_refused(string options, string reason) =>
+        Calls.Refused(reason, () => Simulate("'n': 5, " + options));
 
     private static Table Simulate(string options) => Calls.Run("simulate", options)["data"];
 }

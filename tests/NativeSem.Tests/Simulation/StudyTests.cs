@@ -4,7 +4,8 @@ public sealed class StudyTests : IDisposable
 {
     private const string Design = """
         'conditions': [{'n': 6, 'labels': {'size': 'tiny'}}, {'n': 200}],
-        'shared': {'population': 'y ~ 0.3*x', 'model': 'y ~ x', 'ampute': {'variables': 'y', 'rate': 0.5}, 'measures': []}
+        'shared': {'population': 'y ~ 0.3*x', 'model': 'y ~ x', 'ampute': {'variables': 'y', 'rate': 0.5},
+            'measures': []}
         """;
 
     private readonly string path = Path.Combine(Path.GetTempPath(), Path.GetRandomFileName());
@@ -28,7 +29,11 @@ public sealed class StudyTests : IDisposable
     {
         File.Copy(Path.Combine(AppContext.BaseDirectory, "Simulation", "checkpoint-format-1.jsonl"), path);
         Assert.Equal(0, Calls.Run("study.pending", $"{Design}, 'replications': 2, {Saved}")["pending"].Rows);
-        Literal.Near(Run("'replications': 3, 'seed': 5")["est"].Values.ToArray(), Run($"'replications': 3, {Saved}")["est"].Values.ToArray(), 1e-6);
+        Literal.Near(
+            Run("'replications': 3, 'seed': 5")["est"].Values.ToArray(),
+            Run($"'replications': 3, {Saved}")["est"].Values.ToArray(),
+            1e-6
+        );
     }
 
     [Fact]
@@ -36,7 +41,9 @@ public sealed class StudyTests : IDisposable
     {
         Run($"'replications': 1, 'seed': 5, {Saved}");
         Calls.Refused("another seed", () => Run($"'replications': 1, 'seed': 6, {Saved}"));
-        Calls.Refused("another design", () => Calls.Run("study", $"{Design.Replace("200", "201")}, 'replications': 1, {Saved}"));
+        Calls.Refused("another design", () =>
+            Calls.Run("study", $"{Design.Replace("200", "201")}, 'replications': 1, {Saved}")
+        );
         File.WriteAllText(path, "my notes");
         Calls.Refused("not a study checkpoint", () => Run($"'replications': 1, {Saved}"));
         Assert.Equal("my notes", File.ReadAllText(path));
@@ -45,18 +52,32 @@ public sealed class StudyTests : IDisposable
     [Fact]
     public void Failures_are_recorded_and_the_summary_follows_the_definitions()
     {
-        Table frame = Run("'replications': 400, 'seed': 1"), summary = Calls.Run("study.summary", "", frame)["summary"];
+        Table frame = Run("'replications': 400, 'seed': 1"),
+            summary = Calls.Run("study.summary", "", frame)["summary"];
         int[] failed = [.. Enumerable.Range(0, frame.Rows).Where(row => frame["status"].Text(row) == "failed")];
         Assert.InRange(failed.Length, 50, 300);
         Assert.All(failed, row => Assert.NotEmpty(frame["message"].Text(row)!));
-        Assert.Equal([400, failed.Length, 400 - failed.Length], [summary["replications"][0], summary["failed"][0], summary["used"][0]]);
+        Assert.Equal(
+            [400, failed.Length, 400 - failed.Length],
+            [summary["replications"][0], summary["failed"][0], summary["used"][0]]
+        );
 
-        int[] slopes = [.. Enumerable.Range(0, frame.Rows).Where(row => frame["n"][row] == 200 && frame["term"].Text(row) == "y~x")];
+        int[] slopes =
+        [
+            .. Enumerable.Range(0, frame.Rows).Where(row => frame["n"][row] == 200 && frame["term"].Text(row) == "y~x"),
+        ];
         double[] errors = [.. slopes.Select(row => frame["est"][row] - 0.3)];
         int at = summary.Rows - 3;
         Literal.Near(
-            [0.3, errors.Average(), MathNet.Numerics.Statistics.Statistics.StandardDeviation(errors) / 20, Math.Sqrt(errors.Average(error => error * error))],
-            [summary["truth"][at], summary["bias"][at], summary["bias.mcse"][at], summary["rmse"][at]], 1e-7);
+            [
+                0.3,
+                errors.Average(),
+                MathNet.Numerics.Statistics.Statistics.StandardDeviation(errors) / 20,
+                Math.Sqrt(errors.Average(error => error * error)),
+            ],
+            [summary["truth"][at], summary["bias"][at], summary["bias.mcse"][at], summary["rmse"][at]],
+            1e-7
+        );
 
         // The slope's error is about 1/√100, so a test of 0.3 has a power of 0.85.
         Literal.Near([0.95, 0.85], [summary["coverage"][at], summary["rejection"][at]], 0.05);
@@ -70,14 +91,20 @@ public sealed class StudyTests : IDisposable
     [InlineData("{'n': 200}", "{'n': 200, 'lables': {}}", "Did you mean 'labels'")]
     public void A_bad_condition_is_refused_before_any_work(string part, string replacement, string reason)
     {
-        Calls.Refused(reason, () => Calls.Run("study", $"{Design.Replace(part, replacement)}, 'replications': 1000000, {Saved}"));
+        Calls.Refused(reason, () =>
+            Calls.Run("study", $"{Design.Replace(part, replacement)}, 'replications': 1000000, {Saved}")
+        );
         Assert.False(File.Exists(path));
     }
 
     private static Table Run(string options) => Calls.Run("study", $"{Design}, {options}")["study"];
 
     private static string?[] Cells(Table frame) =>
-    [
-        .. frame.Columns.SelectMany(column => Enumerable.Range(0, frame.Rows).Select(row => column.IsCoded ? column.Text(row) : Wording.Number(column[row], "R"))),
-    ];
+        [
+            .. frame.Columns.SelectMany(column =>
+                Enumerable
+                    .Range(0, frame.Rows)
+                    .Select(row => column.IsCoded ? column.Text(row) : Wording.Number(column[row], "R"))
+            ),
+        ];
 }

@@ -4,6 +4,13 @@ namespace NativeSem.Tests;
 
 internal static class Problems
 {
-    public static Problem Of(string model, string options, Table data) => new Preparation(
-        new Specification(new FitOptions(Options.Parse(Calls.Json($"'model': {Calls.Quoted(model)}, {options}"))), null), [data], Work.Quiet).Problem();
+    public static Problem Of(string model, string options, Table data) =>
+        new Preparation(
+            new Specification(
+                new FitOptions(Options.Parse(Calls.Json($"'model': {Calls.Quoted(model)}, {options}"))),
+                null
+            ),
+            [data],
+            Work.Quiet
+        ).Problem();
 }

@@ -19,10 +19,12 @@ internal static class Samples
         for (int row = 0; row < rows; row++)
         {
             (double z1, double z2, double minor) = (Draw(), Draw(), misfit * Draw());
-            double f = (0.4 * z1) + Draw(), g = (0.5 * f) + (0.3 * z2) + Draw();
+            double f = (0.4 * z1) + Draw(),
+                g = (0.5 * f) + (0.3 * z2) + Draw();
             for (int j = 0; j < 6; j++)
             {
-                columns[j][row] = j + ((1 + (0.1 * j)) * ((0.8 * (j < 3 ? f : g)) + (0.7 * Draw()) + (j % 3 == 0 ? minor : 0)));
+                columns[j][row] =
+                    j + ((1 + (0.1 * j)) * ((0.8 * (j < 3 ? f : g)) + (0.7 * Draw()) + (j % 3 == 0 ? minor : 0)));
             }
 
             (columns[6][row], columns[7][row], columns[8][row]) = (z1 + 2, z2, row % 3 == 0 ? 1 : 2);
@@ -41,22 +43,52 @@ internal static class Samples
     {
         var random = new Random(seed);
         double[] common = [.. Enumerable.Range(0, rows).Select(_ => Normal.Sample(random, 0, 1))];
-        return Of([.. Enumerable.Range(1, variables).Select(j => $"x{j}")], [.. Enumerable.Range(0, variables).Select(_ =>
-            Array.ConvertAll(common, shared => random.NextDouble() < missing ? double.NaN : shared + Normal.Sample(random, 0, 1)))]);
+        return Of(
+            [.. Enumerable.Range(1, variables).Select(j => $"x{j}")],
+            [
+                .. Enumerable
+                    .Range(0, variables)
+                    .Select(_ =>
+                        Array.ConvertAll(common, shared =>
+                            random.NextDouble() < missing ? double.NaN : shared + Normal.Sample(random, 0, 1)
+                        )
+                    ),
+            ]
+        );
     }
 
     public static Table Of(string[] names, double[][] columns) =>
         new("data", [.. names.Select((name, j) => Column.OfNumbers(name, columns[j]))]);
 
     /// <summary>The data with a column changed, cell by cell.</summary>
-    public static Table With(this Table data, string name, Func<double, int, double> change) => data with
-    {
-        Columns = [.. data.Columns.Select(column => column.Name != name ? column : column with { Values = column.Values.ToArray().Select(change).ToArray() })],
-    };
+    public static Table With(this Table data, string name, Func<double, int, double> change) =>
+        data with
+        {
+            Columns =
+            [
+                .. data.Columns.Select(column =>
+                    column.Name != name
+                        ? column
+                        : column with
+                        {
+                            Values = column.Values.ToArray().Select(change).ToArray(),
+                        }
+                ),
+            ],
+        };
 
-    public static Table Only(this Table data, params string[] names) => data with { Columns = [.. names.Select(name => data[name])] };
+    public static Table Only(this Table data, params string[] names) =>
+        data with
+        {
+            Columns = [.. names.Select(name => data[name])],
+        };
 
     /// <summary>The items cut into three categories.</summary>
-    public static Table Ordinal(this Table data) => Enumerable.Range(0, 6).Aggregate(data, (cut, j) =>
-        cut.With($"x{j + 1}", (value, _) => double.IsNaN(value) ? value : value < j - 0.5 ? 1 : value < j + 0.6 ? 2 : 3));
+    public static Table Ordinal(this Table data) =>
+        Enumerable
+            .Range(0, 6)
+            .Aggregate(data, (cut, j) => cut.With($"x{j + 1}", (value, _) => double.IsNaN(value) ? value
+                    : value < j - 0.5 ? 1
+                    : value < j + 0.6 ? 2
+                    : 3));
 }

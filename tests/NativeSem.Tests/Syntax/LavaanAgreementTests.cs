@@ -17,12 +17,15 @@ public sealed class LavaanAgreementTests(LavaanTables lavaan) : IClassFixture<La
         ParameterTable ours = Models.Expand(syntax, defaults);
         string[] expected = Lines(lavaan.Read(id, "csv"));
         string[] actual = Lines(ours.Written());
-        Assert.True(expected.SequenceEqual(actual),
+        Assert.True(
+            expected.SequenceEqual(actual),
             $"{syntax}\nOnly lavaan: {string.Join("; ", expected.Except(actual))}"
-            + $"\nOnly we: {string.Join("; ", actual.Except(expected))}");
+                + $"\nOnly we: {string.Join("; ", actual.Except(expected))}"
+        );
         Assert.Equal(
             lavaan.Names(id),
-            new[] { ours.Observed, ours.Latent, ours.Covariates }.Select(names => string.Join(' ', names)));
+            new[] { ours.Observed, ours.Latent, ours.Covariates }.Select(names => string.Join(' ', names))
+        );
     }
 
     [Theory]
@@ -46,8 +49,9 @@ public sealed class LavaanAgreementTests(LavaanTables lavaan) : IClassFixture<La
         Table fitted = lavaan.Read(id, "fitted");
         ParameterTable read = ModelSource.FromTable(fitted).Expand(defaults);
         Assert.Equal(Models.Expand(syntax, defaults).Describe(), read.Describe());
-        Assert.All(read.Parameters.Index().Where(row => row.Item.Free),
-            row => Assert.Equal(fitted["est"][row.Index], row.Item.Value));
+        Assert.All(read.Parameters.Index().Where(row => row.Item.Free), row =>
+            Assert.Equal(fitted["est"][row.Index], row.Item.Value)
+        );
     }
 
     [Theory]
@@ -63,8 +67,12 @@ public sealed class LavaanAgreementTests(LavaanTables lavaan) : IClassFixture<La
     private static string[] Lines(Table table)
     {
         string[] columns = ["lhs", "op", "rhs", "user", "block", "group", "free", "ustart", "exo", "label", "plabel"];
-        ILookup<bool, string> lines = Enumerable.Range(0, table.Rows).ToLookup(
-            row => table["user"][row] == 2, row => string.Join(' ', columns.Select(name => table[name].Text(row))));
+        ILookup<bool, string> lines = Enumerable
+            .Range(0, table.Rows)
+            .ToLookup(
+                row => table["user"][row] == 2,
+                row => string.Join(' ', columns.Select(name => table[name].Text(row)))
+            );
         return [.. lines[false], .. lines[true].Order()];
     }
 }

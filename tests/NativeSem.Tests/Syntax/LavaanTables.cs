@@ -36,11 +36,13 @@ public sealed class LavaanTables : IDisposable
     public LavaanTables()
     {
         File.WriteAllLines(PathOf("cases.R"), [Prelude, .. ModelCases.All.SelectMany(Calls)]);
-        using Process r = Process.Start(new ProcessStartInfo("Rscript", "cases.R")
-        {
-            WorkingDirectory = folder.FullName,
-            RedirectStandardError = true,
-        })!;
+        using Process r = Process.Start(
+            new ProcessStartInfo("Rscript", "cases.R")
+            {
+                WorkingDirectory = folder.FullName,
+                RedirectStandardError = true,
+            }
+        )!;
         string errors = r.StandardError.ReadToEnd();
         r.WaitForExit();
         Assert.True(r.ExitCode == 0, errors);

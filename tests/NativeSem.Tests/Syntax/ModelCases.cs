@@ -16,21 +16,36 @@ internal static class ModelCases
     public static readonly ModelDefaults Plain = new() { Type = ModelType.Sem };
     public static readonly ModelDefaults TwoGroups = Plain with { GroupCount = 2, Means = true };
 
-    public static readonly Dictionary<string, int> Thresholds =
-        new() { ["u1"] = 2, ["u2"] = 2, ["u3"] = 3, ["u4"] = 1 };
+    public static readonly Dictionary<string, int> Thresholds = new()
+    {
+        ["u1"] = 2,
+        ["u2"] = 2,
+        ["u3"] = 3,
+        ["u4"] = 1,
+    };
 
     private static readonly string[] Kinds =
     [
-        "loadings", "intercepts", "means", "regressions",
-        "residuals", "residual.covariances", "lv.variances", "lv.covariances",
+        "loadings",
+        "intercepts",
+        "means",
+        "regressions",
+        "residuals",
+        "residual.covariances",
+        "lv.variances",
+        "lv.covariances",
     ];
 
     private static readonly string[] OneGroup =
     [
-        Three, Mimic, Three + "\nk =~ f + g + h",
+        Three,
+        Mimic,
+        Three + "\nk =~ f + g + h",
         "x1 ~ a*x2 + b*x3\nx2 ~ c*x3\nindirect := a*c\ntotal := b + (a * c)",
         "x9 ~ x8 + f\ng =~ x4 + x3\nf =~ x2 + x1\nx7 ~ x6 + x9\nx5 ~~ x1\nh =~ x5\nx8 ~~ x6",
-        "x1 ~ x2 + x3 + x4\nx2 ~~ x2", "x1 ~ x2 + x3 + x4 + x5\nx2 ~ 1", "x1 ~ x2 + x3 + x4 + x5\nx3 ~~ x2\nx5 ~~ x1",
+        "x1 ~ x2 + x3 + x4\nx2 ~~ x2",
+        "x1 ~ x2 + x3 + x4 + x5\nx2 ~ 1",
+        "x1 ~ x2 + x3 + x4 + x5\nx3 ~~ x2\nx5 ~~ x1",
         "x9 ~ 1\nx8 ~~ x7\nx6 ~~ x5\nx1 ~ x2\nx3 ~~ x2",
         "f =~ x1 + x2\ng =~ x3 + x4\ng ~ x5\nx6 ~ x5\nx7 ~ f\nh =~ x8 + x9\nk =~ 0",
         "f =~ 0\nf ~ x1\nx2 ~ f\ng =~ x3 + x4",
@@ -47,39 +62,65 @@ internal static class ModelCases
     public static IReadOnlyList<ModelCase> All { get; } = [.. Listed(), .. Enumerable.Range(0, 150).Select(Random)];
 
     private static IEnumerable<ModelCase> Listed() =>
-    [
-        .. OneGroup.SelectMany(syntax => (ModelCase[])
         [
-            new(syntax, Plain),
-            new(syntax, Plain with { StdLv = true, Means = true }),
-            new(syntax, Plain with { Orthogonal = true, FixedX = false, Means = true }),
-        ]),
-        new(Mimic, Plain, Fits: true),
-        new(OneGroup[3], Plain with { Means = true }, Fits: true),
-        new("f =~ x1 + a*x2 + b*x3 + c*x4 + c*x5\na == b^2\na + c > 0.1\nd := a*c", Plain, Fits: true),
-        new("f =~ x1 + upper(0.8)*x2 + x3 + equal('f=~x3')*x4", Plain, Fits: true),
-        new(Growth, new() { Type = ModelType.Growth }),
-        new(Growth + "\ni + s ~ x5 + x6\nx1 ~ x7", new() { Type = ModelType.Growth }, Fits: true),
-        new(Growth + "\ni ~ x5", new() { Type = ModelType.Growth, FixedX = false, IntOvFree = false }),
-        new(Growth, new() { Type = ModelType.Growth, GroupCount = 2, GroupEqual = ["means"] }),
-        new(Mimic + "\nh =~ x9", Plain with { AutoFixFirst = false, AutoFixSingle = false, AutoCovY = false }),
-        new(Three, Plain with { AutoVar = false, AutoCovLvX = false }),
-        new(Three, Plain with { Means = true, IntOvFree = false, IntLvFree = true }),
-        new("f =~ c(NA,NA)*x1 + c(1,NA)*x2 + c(a,b)*x3 + start(c(1,2))*x4 + c('','k')*x5 + z*x6", TwoGroups),
-        new("f =~ x1 + x2 + equal(c('','f=~x2'))*x3", TwoGroups),
-        new("f =~ x1 + c(a,b)*x2 + c(NA,2)*x3 + c(3,3)*x4 + x5", TwoGroups with { GroupEqual = ["loadings"] }),
-        new(Three, Plain with { GroupCount = 3, GroupEqual = ["loadings"] }),
-        new(Three, TwoGroups with { StdLv = true, GroupEqual = ["loadings", "lv.variances"] }),
-        new(Three + "\nf ~~ f\nf ~ 0*1", TwoGroups with { StdLv = true, GroupEqual = ["loadings", "intercepts"] }),
-        new(Three, TwoGroups with { GroupEqual = ["loadings", "intercepts"], GroupPartial = ["f=~x2", "x7~1"] }, true),
-        .. Kinds.Select(kind => new ModelCase(Mimic, TwoGroups with { GroupEqual = [kind] })),
-        new(Mimic, TwoGroups with { GroupEqual = Kinds, FixedX = false }),
-        new(Items, Plain with { Thresholds = Thresholds }, Fits: true),
-        new(Items + "\nu2 | a*t2 + 0*t1\nu3 ~*~ u3\nu4 ~ 1\nu1 ~~ u2", Plain with { Thresholds = Thresholds }),
-        new("f =~ u1 + u2\nu3 ~ f\ng =~ u4", Plain with { Thresholds = Thresholds, StdLv = true }),
-        new(Items, TwoGroups with { Thresholds = Thresholds, GroupEqual = ["loadings"] }),
-        new(Items, TwoGroups with { Thresholds = Thresholds, GroupEqual = ["intercepts"] }),
-    ];
+            .. OneGroup.SelectMany(syntax =>
+                (ModelCase[])
+                    [
+                        new(syntax, Plain),
+                        new(syntax, Plain with { StdLv = true, Means = true }),
+                        new(syntax, Plain with { Orthogonal = true, FixedX = false, Means = true }),
+                    ]
+            ),
+            new(Mimic, Plain, Fits: true),
+            new(OneGroup[3], Plain with { Means = true }, Fits: true),
+            new("f =~ x1 + a*x2 + b*x3 + c*x4 + c*x5\na == b^2\na + c > 0.1\nd := a*c", Plain, Fits: true),
+            new("f =~ x1 + upper(0.8)*x2 + x3 + equal('f=~x3')*x4", Plain, Fits: true),
+            new(Growth, new() { Type = ModelType.Growth }),
+            new(Growth + "\ni + s ~ x5 + x6\nx1 ~ x7", new() { Type = ModelType.Growth }, Fits: true),
+            new(
+                Growth + "\ni ~ x5",
+                new()
+                {
+                    Type = ModelType.Growth,
+                    FixedX = false,
+                    IntOvFree = false,
+                }
+            ),
+            new(
+                Growth,
+                new()
+                {
+                    Type = ModelType.Growth,
+                    GroupCount = 2,
+                    GroupEqual = ["means"],
+                }
+            ),
+            new(Mimic + "\nh =~ x9", Plain with { AutoFixFirst = false, AutoFixSingle = false, AutoCovY = false }),
+            new(Three, Plain with { AutoVar = false, AutoCovLvX = false }),
+            new(Three, Plain with { Means = true, IntOvFree = false, IntLvFree = true }),
+            new("f =~ c(NA,NA)*x1 + c(1,NA)*x2 + c(a,b)*x3 + start(c(1,2))*x4 + c('','k')*x5 + z*x6", TwoGroups),
+            new("f =~ x1 + x2 + equal(c('','f=~x2'))*x3", TwoGroups),
+            new("f =~ x1 + c(a,b)*x2 + c(NA,2)*x3 + c(3,3)*x4 + x5", TwoGroups with { GroupEqual = ["loadings"] }),
+            new(Three, Plain with { GroupCount = 3, GroupEqual = ["loadings"] }),
+            new(Three, TwoGroups with { StdLv = true, GroupEqual = ["loadings", "lv.variances"] }),
+            new(Three + "\nf ~~ f\nf ~ 0*1", TwoGroups with { StdLv = true, GroupEqual = ["loadings", "intercepts"] }),
+            new(
+                Three,
+                TwoGroups with
+                {
+                    GroupEqual = ["loadings", "intercepts"],
+                    GroupPartial = ["f=~x2", "x7~1"],
+                },
+                true
+            ),
+            .. Kinds.Select(kind => new ModelCase(Mimic, TwoGroups with { GroupEqual = [kind] })),
+            new(Mimic, TwoGroups with { GroupEqual = Kinds, FixedX = false }),
+            new(Items, Plain with { Thresholds = Thresholds }, Fits: true),
+            new(Items + "\nu2 | a*t2 + 0*t1\nu3 ~*~ u3\nu4 ~ 1\nu1 ~~ u2", Plain with { Thresholds = Thresholds }),
+            new("f =~ u1 + u2\nu3 ~ f\ng =~ u4", Plain with { Thresholds = Thresholds, StdLv = true }),
+            new(Items, TwoGroups with { Thresholds = Thresholds, GroupEqual = ["loadings"] }),
+            new(Items, TwoGroups with { Thresholds = Thresholds, GroupEqual = ["intercepts"] }),
+        ];
 
     private static ModelCase Random(int seed)
     {
@@ -115,14 +156,17 @@ internal static class ModelCases
         string[] shuffled = [.. lines];
         random.Shuffle(shuffled);
         int groups = random.Next(1, 3);
-        return new(string.Join('\n', shuffled), Plain with
-        {
-            StdLv = random.Next(3) == 0,
-            Orthogonal = random.Next(4) == 0,
-            FixedX = random.Next(3) > 0,
-            Means = groups > 1 || random.Next(2) == 0,
-            GroupCount = groups,
-            GroupEqual = [.. Kinds.Where(_ => groups > 1 && random.Next(3) == 0)],
-        });
+        return new(
+            string.Join('\n', shuffled),
+            Plain with
+            {
+                StdLv = random.Next(3) == 0,
+                Orthogonal = random.Next(4) == 0,
+                FixedX = random.Next(3) > 0,
+                Means = groups > 1 || random.Next(2) == 0,
+                GroupCount = groups,
+                GroupEqual = [.. Kinds.Where(_ => groups > 1 && random.Next(3) == 0)],
+            }
+        );
     }
 }

@@ -16,17 +16,25 @@ public sealed class ModelDefaultsTests
     public void Equal_thresholds_free_rows_of_later_groups(string equal, string freed)
     {
         ParameterTable table = Models.Expand("f =~ u1 + u2 + u4", Ordinal with { GroupEqual = equal.Split(' ') });
-        Assert.Equal(freed.Split(' '), table.Parameters
-            .Where(row => row is { Group: 1, Free: true } && !table.Row(row.Cell.ToString()).Free)
-            .Select(row => row.Cell.ToString()));
+        Assert.Equal(
+            freed.Split(' '),
+            table
+                .Parameters.Where(row => row is { Group: 1, Free: true } && !table.Row(row.Cell.ToString()).Free)
+                .Select(row => row.Cell.ToString())
+        );
         Assert.Equal(table.CoordinateOf("u2|t2"), table.CoordinateOf("u2|t2.g2"));
     }
 
     [Fact]
     public void A_label_in_one_group_exempts_a_parameter_from_group_equal()
     {
-        ParameterTable table =
-            Models.Expand("f =~ x1 + c(k, NA)*x2 + x3", ModelCases.TwoGroups with { GroupEqual = ["loadings"] });
+        ParameterTable table = Models.Expand(
+            "f =~ x1 + c(k, NA)*x2 + x3",
+            ModelCases.TwoGroups with
+            {
+                GroupEqual = ["loadings"],
+            }
+        );
         Assert.NotEqual(table.CoordinateOf("f=~x2"), table.CoordinateOf("f=~x2.g2"));
         Assert.Equal(table.CoordinateOf("f=~x3"), table.CoordinateOf("f=~x3.g2"));
     }
@@ -34,27 +42,37 @@ public sealed class ModelDefaultsTests
     [Fact]
     public void Group_partial_matches_any_spelling_of_a_parameter()
     {
-        ParameterTable table = Models.Expand(ModelCases.Mimic, ModelCases.TwoGroups with
-        {
-            GroupEqual = ["loadings", "residual.covariances"],
-            GroupPartial = ["x4 ~~ x1", "f =~ x2 + x3"],
-        });
-        Assert.Equal(["g=~x5", "g=~x6"],
-            table.Parameters.Where(row => row is { Group: 0, Label: not "" }).Select(row => row.PlainName));
+        ParameterTable table = Models.Expand(
+            ModelCases.Mimic,
+            ModelCases.TwoGroups with
+            {
+                GroupEqual = ["loadings", "residual.covariances"],
+                GroupPartial = ["x4 ~~ x1", "f =~ x2 + x3"],
+            }
+        );
+        Assert.Equal(
+            ["g=~x5", "g=~x6"],
+            table.Parameters.Where(row => row is { Group: 0, Label: not "" }).Select(row => row.PlainName)
+        );
     }
 
     [Fact]
     public void A_modelled_covariate_of_a_growth_model_keeps_its_mean()
     {
-        ParameterTable table =
-            Models.Expand(ModelCases.Growth + "\ni ~ x5", new() { Type = ModelType.Growth, FixedX = false });
+        ParameterTable table = Models.Expand(
+            ModelCases.Growth + "\ni ~ x5",
+            new() { Type = ModelType.Growth, FixedX = false }
+        );
         Assert.True(table.Row("x5~1").Free);
         Assert.False(table.Row("x1~1").Free);
     }
 
     [Fact]
-    public void Group_equal_does_not_overwrite_fixed_values() => Assert.Contains("fixed to different values",
-        Models.Refusal("f =~ x1 + c(1, 2)*x2", ModelCases.TwoGroups with { GroupEqual = ["loadings"] }));
+    public void Group_equal_does_not_overwrite_fixed_values() =>
+        Assert.Contains(
+            "fixed to different values",
+            Models.Refusal("f =~ x1 + c(1, 2)*x2", ModelCases.TwoGroups with { GroupEqual = ["loadings"] })
+        );
 
     [Fact]
     public void Equal_bounds_fix_a_parameter() =>
@@ -68,8 +86,18 @@ public sealed class ModelDefaultsTests
     [InlineData(2, "loadings", "a == b", "expected a parameter")]
     [InlineData(1, "loadings", "", "two or more groups")]
     public void Group_options_that_mean_nothing_are_refused(int groups, string equal, string exempt, string cause) =>
-        Assert.Contains(cause, Models.Refusal(
-            ModelCases.Three, new() { GroupCount = groups, GroupEqual = [equal], GroupPartial = [exempt] }));
+        Assert.Contains(
+            cause,
+            Models.Refusal(
+                ModelCases.Three,
+                new()
+                {
+                    GroupCount = groups,
+                    GroupEqual = [equal],
+                    GroupPartial = [exempt],
+                }
+            )
+        );
 
     [Theory]
     [InlineData("u4 | t2", "2 categories")]
@@ -82,9 +110,12 @@ public sealed class ModelDefaultsTests
     public void A_source_lists_its_variables_before_expansion()
     {
         var source = ModelSource.FromSyntax("y ~ f + x + z\nf =~ u + v\nz ~ 1\nv | t1");
-        Assert.Equal(["u v y x z", "f", "x", "v"],
-            new[] { source.Observed, source.Latent, source.Covariates, source.Thresholded }
-            .Select(names => string.Join(' ', names)));
+        Assert.Equal(
+            ["u v y x z", "f", "x", "v"],
+            new[] { source.Observed, source.Latent, source.Covariates, source.Thresholded }.Select(names =>
+                string.Join(' ', names)
+            )
+        );
         Assert.True(source is { HasIntercepts: true, IsTable: false, GroupCount: 0 });
     }
 
@@ -92,8 +123,10 @@ public sealed class ModelDefaultsTests
     public void Rows_are_named_as_in_lavaans_coef()
     {
         ParameterTable table = Models.Expand("y ~ c(a, b)*x + 1", ModelCases.TwoGroups);
-        Assert.Equal(["a", "y~1", "y~~y", "b", "y~1.g2", "y~~y.g2"],
-            Enumerable.Range(0, table.Parameters.Count).Where(row => table.Parameters[row].Free).Select(table.NameOf));
+        Assert.Equal(
+            ["a", "y~1", "y~~y", "b", "y~1.g2", "y~~y.g2"],
+            Enumerable.Range(0, table.Parameters.Count).Where(row => table.Parameters[row].Free).Select(table.NameOf)
+        );
     }
 
     [Fact]
@@ -109,10 +142,13 @@ public sealed class ModelDefaultsTests
     [Fact]
     public void Changed_rows_get_new_coordinates()
     {
-        ParameterTable table = Models.Expand("y ~ x1 + a*x2 + a*x3")
+        ParameterTable table = Models
+            .Expand("y ~ x1 + a*x2 + a*x3")
             .Select(row => row.Rhs == "x1" ? row with { Free = false, Value = 0 } : row);
         Assert.Equal([-1, 0, 0, 1], table.Coordinate[..4]);
-        Assert.Equal(table.Describe(),
-            ParameterTable.Of(table.Parameters, table.Observed, table.Covariates, 1).Describe());
+        Assert.Equal(
+            table.Describe(),
+            ParameterTable.Of(table.Parameters, table.Observed, table.Covariates, 1).Describe()
+        );
     }
 }

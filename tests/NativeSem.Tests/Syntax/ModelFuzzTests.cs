@@ -9,35 +9,61 @@ namespace NativeSem.Tests.Syntax;
 /// </summary>
 public sealed class ModelFuzzTests
 {
-    private static readonly int Count =
-        int.Parse(Environment.GetEnvironmentVariable("NATIVESEM_FUZZ") ?? "5000", CultureInfo.InvariantCulture);
+    private static readonly int Count = int.Parse(
+        Environment.GetEnvironmentVariable("NATIVESEM_FUZZ") ?? "5000",
+        CultureInfo.InvariantCulture
+    );
 
     private static readonly string[] Pieces =
     [
         .. "=~ ~ ~~ ~1 | ~*~ := == < > <~ + - * / ^ ** ( ) , ? ; : # ! ` ' \" = . 0 1 2 .5 1e999 1e-".Split(' '),
         .. "c( start( label( equal( lower( upper( exp( log( mean( a b d f x1 x2 u1 t1 t2".Split(' '),
         .. "NA Inf pi .p2. .p0. NA* a* 0*".Split(' '),
-        "\n", "\r", " ", "", "\0", "\uD800", "\u00A0", "\u2212", "語", "'f=~x2'", "c(a, b)*", "\nd := a\n", "\na == b\n",
+        "\n",
+        "\r",
+        " ",
+        "",
+        "\0",
+        "\uD800",
+        "\u00A0",
+        "\u2212",
+        "語",
+        "'f=~x2'",
+        "c(a, b)*",
+        "\nd := a\n",
+        "\na == b\n",
     ];
 
     private static readonly double[] Numbers =
-        [0, 1, 2, 3, -1, 0.5, 1e9, 1e300, double.NaN, double.PositiveInfinity, double.NegativeInfinity];
+    [
+        0,
+        1,
+        2,
+        3,
+        -1,
+        0.5,
+        1e9,
+        1e300,
+        double.NaN,
+        double.PositiveInfinity,
+        double.NegativeInfinity,
+    ];
 
     [Fact]
     public void Damaged_syntax_is_refused_or_expanded() => Fuzz(1, random =>
-    {
-        ModelCase model = Pick(random, ModelCases.All);
-        string text = Damage(random, model.Syntax);
-        return (text, model.Defaults, () => Models.Expand(text, model.Defaults));
-    });
+        {
+            ModelCase model = Pick(random, ModelCases.All);
+            string text = Damage(random, model.Syntax);
+            return (text, model.Defaults, () => Models.Expand(text, model.Defaults));
+        });
 
     [Fact]
     public void Damaged_expressions_are_refused_or_compiled() => Fuzz(2, random =>
-    {
-        string text = $"y ~ a*x1 + b*x2\n{Pick(random, ["d :=", "a ==", "b >"])} {Expression(random, 4)}";
-        text = random.Next(2) == 0 ? text : Damage(random, text);
-        return (text, new(), () => Models.Expand(text));
-    });
+        {
+            string text = $"y ~ a*x1 + b*x2\n{Pick(random, ["d :=", "a ==", "b >"])} {Expression(random, 4)}";
+            text = random.Next(2) == 0 ? text : Damage(random, text);
+            return (text, new(), () => Models.Expand(text));
+        });
 
     [Fact]
     public void Damaged_tables_are_refused_or_read()
@@ -54,13 +80,16 @@ public sealed class ModelFuzzTests
             }
 
             ModelDefaults defaults = ModelCases.All[id].Defaults with { Means = random.Next(2) == 0 };
-            return ($"a table of case {id}", defaults,
-                () => ModelSource.FromTable(new("model", columns)).Expand(defaults));
+            return ($"a table of case {id}", defaults, () =>
+                ModelSource.FromTable(new("model", columns)).Expand(defaults)
+            );
         });
     }
 
     private static void Fuzz(
-        int seed, Func<Random, (string Input, ModelDefaults Defaults, Func<ParameterTable> Read)> draw)
+        int seed,
+        Func<Random, (string Input, ModelDefaults Defaults, Func<ParameterTable> Read)> draw
+    )
     {
         var random = new Random(seed);
         int accepted = 0;
@@ -85,8 +114,11 @@ public sealed class ModelFuzzTests
     {
         Assert.All(table.Parameters, row => Assert.True(row.Free || row.Exogenous || double.IsFinite(row.Value)));
         double[] values = [.. table.Parameters.Select(_ => 0.5)];
-        foreach (ParameterFunction function in table.Definitions.Select(definition => definition.Function)
-            .Concat(table.Constraints.Select(constraint => constraint.Function)))
+        foreach (
+            ParameterFunction function in table
+                .Definitions.Select(definition => definition.Function)
+                .Concat(table.Constraints.Select(constraint => constraint.Function))
+        )
         {
             Assert.Equal(function.Evaluate(values), function.Evaluate(values, new double[function.Rows.Count]));
         }
@@ -96,12 +128,15 @@ public sealed class ModelFuzzTests
 
     private static T Pick<T>(Random random, IReadOnlyList<T> items) => items[random.Next(items.Count)];
 
-    private static string Expression(Random random, int depth) => random.Next(depth == 0 ? 1 : 4) switch
-    {
-        0 => Pick(random, ["a", "b", "0", "2", "pi", "1e308", ".p3."]),
-        1 => $"{Pick(random, ["-", "", "log", "qnorm", "pnorm", "atanh", "max"])}({Expression(random, depth - 1)})",
-        _ => Expression(random, depth - 1) + Pick(random, ["+", "-", "*", "/", "^"]) + Expression(random, depth - 1),
-    };
+    private static string Expression(Random random, int depth) =>
+        random.Next(depth == 0 ? 1 : 4) switch
+        {
+            0 => Pick(random, ["a", "b", "0", "2", "pi", "1e308", ".p3."]),
+            1 => $"{Pick(random, ["-", "", "log", "qnorm", "pnorm", "atanh", "max"])}({Expression(random, depth - 1)})",
+            _ => Expression(random, depth - 1)
+                + Pick(random, ["+", "-", "*", "/", "^"])
+                + Expression(random, depth - 1),
+        };
 
     private static string Damage(Random random, string text)
     {

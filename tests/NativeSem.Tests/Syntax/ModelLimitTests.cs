@@ -50,7 +50,8 @@ public sealed class ModelLimitTests
         double[] gradient = new double[1];
         ParameterTable table = Models.Expand(
             $"y ~ {Repeat("a*x + ", 50_000)}{Repeat("a*", 50_000)}x\n"
-            + $"d := {Repeat("a+", 199_999)}{Repeat("-", 100_000)}a");
+                + $"d := {Repeat("a+", 199_999)}{Repeat("-", 100_000)}a"
+        );
         Assert.Equal(400_000, table.Definitions[0].Function.Evaluate([2], gradient));
         Assert.Equal(200_000, gradient[0]);
     }
@@ -60,8 +61,10 @@ public sealed class ModelLimitTests
     {
         double[] gradient = new double[1];
         ParameterTable table = Models.Expand(Chain(1000, i => $"d{i} := d{i - 1} + d{i - 1}"));
-        Assert.Equal(Math.Pow(2, 1000),
-            table.Definitions.Single(d => d.Name == "d1000").Function.Evaluate([1], gradient));
+        Assert.Equal(
+            Math.Pow(2, 1000),
+            table.Definitions.Single(d => d.Name == "d1000").Function.Evaluate([1], gradient)
+        );
         Assert.Equal(Math.Pow(2, 1000), gradient[0]);
     }
 

@@ -21,37 +21,56 @@ internal static class Models
 
     /// <summary>All that a fit depends on, one line for each row, definition and constraint.</summary>
     public static string[] Describe(this ParameterTable table) =>
-    [
-        .. table.Parameters.Select((row, i) => $"{row.PlainName} '{row.Label}' user={row.User} " + (
-            row.Exogenous ? "exogenous"
-            : row.Free ? $"#{table.Coordinate[i]} in {row.Lower}..{row.Upper}"
-            : $"={row.Value}")),
-        .. table.Definitions.Select(definition => $"{definition.Name} := {definition.Text}"),
-        .. table.Constraints.Select(constraint => constraint.Text),
-        $"{string.Join(' ', table.Observed)}; {string.Join(' ', table.Latent)}; {string.Join(' ', table.Covariates)}",
-    ];
+        [
+            .. table.Parameters.Select(
+                (row, i) =>
+                    $"{row.PlainName} '{row.Label}' user={row.User} "
+                    + (
+                        row.Exogenous ? "exogenous"
+                        : row.Free ? $"#{table.Coordinate[i]} in {row.Lower}..{row.Upper}"
+                        : $"={row.Value}"
+                    )
+            ),
+            .. table.Definitions.Select(definition => $"{definition.Name} := {definition.Text}"),
+            .. table.Constraints.Select(constraint => constraint.Text),
+            $"{string.Join(' ', table.Observed)}; {string.Join(' ', table.Latent)}; "
+                + $"{string.Join(' ', table.Covariates)}",
+        ];
 
     /// <summary>The table as it is handed out, with rough values in the place of estimates.</summary>
     public static Table Written(this ParameterTable table)
     {
         double[] values =
         [
-            .. table.Parameters.Select(row => row.Exogenous || !double.IsNaN(row.Value) ? row.Value
+            .. table.Parameters.Select(row =>
+                row.Exogenous || !double.IsNaN(row.Value) ? row.Value
                 : row.IsVariance || row.Op is NativeSem.Syntax.Operator.Loading ? 1
-                : row.Cell.ThresholdNumber),
+                : row.Cell.ThresholdNumber
+            ),
         ];
         double[] defined = new double[table.Definitions.Count];
         return table.ToTable("partable", values, values, new double[values.Length], defined, defined);
     }
 
-    public static string ToCsv(this Table table) => string.Join('\n',
-    [
-        string.Join(',', table.Columns.Select(column => column.Name)),
-        .. Enumerable.Range(0, table.Rows).Select(row => string.Join(',', table.Columns.Select(column =>
-            column.IsCoded ? $"\"{column.Text(row)}\""
-            : double.IsNaN(column[row]) ? "NA"
-            : column[row].ToString("R", CultureInfo.InvariantCulture).Replace("Infinity", "Inf")))),
-    ]);
+    public static string ToCsv(this Table table) =>
+        string.Join(
+            '\n',
+            [
+                string.Join(',', table.Columns.Select(column => column.Name)),
+                .. Enumerable
+                    .Range(0, table.Rows)
+                    .Select(row =>
+                        string.Join(
+                            ',',
+                            table.Columns.Select(column =>
+                                column.IsCoded ? $"\"{column.Text(row)}\""
+                                : double.IsNaN(column[row]) ? "NA"
+                                : column[row].ToString("R", CultureInfo.InvariantCulture).Replace("Infinity", "Inf")
+                            )
+                        )
+                    ),
+            ]
+        );
 
     /// <summary>Reads CSV as pandas does: empty cells are missing, and a column without text is numeric.</summary>
     public static Table FromCsv(string csv)
@@ -63,8 +82,10 @@ internal static class Models
             lines.Add(fields);
         }
 
-        return new("model",
-            [.. lines[0].Select((name, j) => ReadColumn(name, [.. lines.Skip(1).Select(line => line[j])]))]);
+        return new(
+            "model",
+            [.. lines[0].Select((name, j) => ReadColumn(name, [.. lines.Skip(1).Select(line => line[j])]))]
+        );
     }
 
     private static Column ReadColumn(string name, string[] cells)

@@ -33,11 +33,18 @@ public sealed class TableInputTests
         ModelDefaults defaults = ModelCases.TwoGroups with { GroupEqual = ["loadings", "intercepts"] };
         ParameterTable model = Models.Expand(ModelCases.Mimic, defaults);
         Table table = model.Written();
-        Table reversed = new("model", [.. table.Columns.Select(column => column with
-        {
-            Values = Enumerable.Reverse(column.Values.ToArray()).ToArray(),
-            Kind = column.IsCoded ? ColumnKind.Factor : column.Kind,
-        })]);
+        Table reversed = new(
+            "model",
+            [
+                .. table.Columns.Select(column =>
+                    column with
+                    {
+                        Values = Enumerable.Reverse(column.Values.ToArray()).ToArray(),
+                        Kind = column.IsCoded ? ColumnKind.Factor : column.Kind,
+                    }
+                ),
+            ]
+        );
         ParameterTable read = ModelSource.FromTable(reversed).Expand(defaults);
         Assert.Equal(model.CoordinateCount, read.CoordinateCount);
         Assert.Equal(read.CoordinateOf("g=~x5"), read.CoordinateOf("g=~x5.g2"));
@@ -50,8 +57,12 @@ public sealed class TableInputTests
     public void Intercepts_are_added_and_covariates_freed_on_request(bool growth, bool fixedX)
     {
         var source = ModelSource.FromTable(Models.Expand(ModelCases.Mimic).Written());
-        var defaults =
-            new ModelDefaults { Type = growth ? ModelType.Growth : ModelType.Sem, FixedX = fixedX, Means = true };
+        var defaults = new ModelDefaults
+        {
+            Type = growth ? ModelType.Growth : ModelType.Sem,
+            FixedX = fixedX,
+            Means = true,
+        };
         Assert.True(source is { IsTable: true, GroupCount: 1, HasIntercepts: false, HasFreeCovariates: false });
         Assert.Equal(Models.Expand(ModelCases.Mimic, defaults).Describe(), source.Expand(defaults).Describe());
     }
@@ -96,8 +107,10 @@ public sealed class TableInputTests
         Assert.Contains("std.lv", Refusal(ModelCases.TwoGroups with { StdLv = true }));
         Assert.Contains("orthogonal", Refusal(ModelCases.TwoGroups with { Orthogonal = true }));
         Assert.Contains("group.equal", Refusal(ModelCases.TwoGroups with { GroupEqual = ["loadings"] }));
-        Assert.Contains("thresholds",
-            Refusal(ModelCases.TwoGroups with { Thresholds = new Dictionary<string, int> { ["x1"] = 2 } }));
+        Assert.Contains(
+            "thresholds",
+            Refusal(ModelCases.TwoGroups with { Thresholds = new Dictionary<string, int> { ["x1"] = 2 } })
+        );
     }
 
     private static ParameterTable Read(string csv, ModelDefaults? defaults = null) =>

@@ -5,8 +5,14 @@ using NativeSem;
 string[][] lines = [.. File.ReadLines(args[0]).Select(line => line.Split(','))];
 Column[] columns =
 [
-    .. lines[0].Select((name, j) => Column.OfNumbers(
-        name, lines.Skip(1).Select(cells => cells[j] == "" ? double.NaN : double.Parse(cells[j])).ToArray())),
+    .. lines[0]
+        .Select(
+            (name, j) =>
+                Column.OfNumbers(
+                    name,
+                    lines.Skip(1).Select(cells => cells[j] == "" ? double.NaN : double.Parse(cells[j])).ToArray()
+                )
+        ),
 ];
 string[] model = [.. "ACENO".Select(f => $"f{f} =~ {f}1 + {f}2 + {f}3 + {f}4 + {f}5")];
 

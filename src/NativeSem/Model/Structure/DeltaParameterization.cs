@@ -14,8 +14,11 @@ internal static class DeltaParameterization
         Slot[] variances = Variances(model);
         Array.ForEach(variances, slot => values[slot.Row] = 0);
         double[] scales = Scales(model, values);
-        if (scales.Any(scale => !(scale > 0)) || model.Effects(values, forMeans: false) is not Matrix effects
-            || Unmixing(model, effects) is not Matrix unmixing)
+        if (
+            scales.Any(scale => !(scale > 0))
+            || model.Effects(values, forMeans: false) is not Matrix effects
+            || Unmixing(model, effects) is not Matrix unmixing
+        )
         {
             return false;
         }
@@ -31,7 +34,9 @@ internal static class DeltaParameterization
         PathState path = state.Groups[group];
         double[] scales = Scales(path.Model, state.Values);
         List<double> moments =
-            [.. path.Model.Thresholds.Select(slot => scales[slot.I] * (state.Values[slot.Row] - path.Mean[slot.I]))];
+        [
+            .. path.Model.Thresholds.Select(slot => scales[slot.I] * (state.Values[slot.Row] - path.Mean[slot.I])),
+        ];
         for (int i = 0; i < scales.Length; i++)
         {
             for (int j = i + 1; j < scales.Length; j++)
@@ -47,7 +52,8 @@ internal static class DeltaParameterization
     public static Matrix Jacobian(ModelState state, int group, Matrix continuous)
     {
         PathState path = state.Groups[group];
-        int p = path.Model.Observed, free = state.Structure.FittedCount;
+        int p = path.Model.Observed,
+            free = state.Structure.FittedCount;
         double[] scales = Scales(path.Model, state.Values);
         var scaleSteps = new Matrix(free, p);
         foreach (Slot slot in path.Model.Scales.Where(slot => slot.Coordinate >= 0))
@@ -57,14 +63,19 @@ internal static class DeltaParameterization
 
         FollowVariances(path, scales, scaleSteps, continuous);
         Slot[] thresholds = path.Model.Thresholds;
-        Matrix jacobian = new(free, thresholds.Length + (p * (p - 1) / 2)), products = new Matrix(p, p).AddOuter(1, scales, scales);
+        Matrix jacobian = new(free, thresholds.Length + (p * (p - 1) / 2)),
+            products = new Matrix(p, p).AddOuter(1, scales, scales);
         for (int t = 0; t < free; t++)
         {
-            Span<double> row = jacobian.Row(t), change = continuous.Row(t), step = scaleSteps.Row(t);
-            int at = 0, from = p;
+            Span<double> row = jacobian.Row(t),
+                change = continuous.Row(t),
+                step = scaleSteps.Row(t);
+            int at = 0,
+                from = p;
             foreach (Slot slot in thresholds)
             {
-                row[at++] = (scales[slot.I] * ((slot.Coordinate == t ? 1 : 0) - change[slot.I]))
+                row[at++] =
+                    (scales[slot.I] * ((slot.Coordinate == t ? 1 : 0) - change[slot.I]))
                     + (step[slot.I] * (state.Values[slot.Row] - path.Mean[slot.I]));
             }
 
@@ -96,9 +107,10 @@ internal static class DeltaParameterization
     private static bool ItemsHaveEffects(PathModel model) => model.Paths.Any(path => path.J < model.Observed);
 
     // The inverse of ∂diag(Σ)/∂ψ′.
-    private static Matrix? Unmixing(PathModel model, Matrix effects) => ItemsHaveEffects(model)
-        ? Elimination.Inverse(Matrix.Of(model.Observed, model.Observed, (i, k) => effects[k, i] * effects[k, i]))
-        : Matrix.Identity(model.Observed);
+    private static Matrix? Unmixing(PathModel model, Matrix effects) =>
+        ItemsHaveEffects(model)
+            ? Elimination.Inverse(Matrix.Of(model.Observed, model.Observed, (i, k) => effects[k, i] * effects[k, i]))
+            : Matrix.Identity(model.Observed);
 
     // The residual variances move with each coordinate, which shows in the covariances where items have effects.
     private static void FollowVariances(PathState path, double[] scales, Matrix scaleSteps, Matrix continuous)
@@ -110,7 +122,8 @@ internal static class DeltaParameterization
 
         int p = scales.Length;
         Matrix gaps = Matrix.Of(scaleSteps.Rows, p, (t, i) =>
-            (-2 * scaleSteps[t, i] / Math.Pow(scales[i], 3)) - continuous[t, p + (i * p) - (i * (i - 1) / 2)]);
+            (-2 * scaleSteps[t, i] / Math.Pow(scales[i], 3)) - continuous[t, p + (i * p) - (i * (i - 1) / 2)]
+        );
         Matrix moves = Product.Of(gaps, Unmixing(path.Model, path.Effects)!.T);
         foreach (Slot slot in Variances(path.Model))
         {

@@ -16,7 +16,9 @@ internal sealed class ModelStructure
 
     /// <param name="table">The model.</param>
     /// <param name="units">Each group's standard units. Without them, units are raw and coordinates are rows.</param>
-    /// <param name="probes">Fixed rows that get a coordinate after the covariates', to see what freeing them would do.</param>
+    /// <param name="probes">
+    /// Fixed rows that get a coordinate after the covariates', to see what freeing them would do.
+    /// </param>
     public ModelStructure(ParameterTable table, IReadOnlyList<Units>? units = null, IReadOnlyList<int>? probes = null)
     {
         Table = table;
@@ -38,7 +40,11 @@ internal sealed class ModelStructure
         }
 
         FittedCount = Dimension + (probes?.Count ?? 0);
-        foreach (int row in (probes ?? []).Concat(Enumerable.Range(0, IsOrdinal ? rows.Count : 0).Where(row => IsDerived(rows[row]))))
+        foreach (
+            int row in (probes ?? []).Concat(
+                Enumerable.Range(0, IsOrdinal ? rows.Count : 0).Where(row => IsDerived(rows[row]))
+            )
+        )
         {
             Coordinate[row] = Dimension++;
         }
@@ -46,13 +52,27 @@ internal sealed class ModelStructure
         HashSet<int> constrained = [.. table.Constraints.SelectMany(constraint => constraint.Function.Rows)];
         bool[] isMean =
         [
-            .. rows.Select((row, i) => units is not null && !IsOrdinal && row.Op == Operator.Intercept
-                && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous) && !constrained.Contains(i)),
+            .. rows.Select(
+                (row, i) =>
+                    units is not null
+                    && !IsOrdinal
+                    && row.Op == Operator.Intercept
+                    && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous)
+                    && !constrained.Contains(i)
+            ),
         ];
         Groups =
         [
-            .. Enumerable.Range(0, table.GroupCount).Select(group => new PathModel(
-                table, group, Nodes, Coordinate, isMean, units?[group] ?? Units.None(table.Observed.Count))),
+            .. Enumerable
+                .Range(0, table.GroupCount)
+                .Select(group => new PathModel(
+                    table,
+                    group,
+                    Nodes,
+                    Coordinate,
+                    isMean,
+                    units?[group] ?? Units.None(table.Observed.Count)
+                )),
         ];
         terms = [.. Groups.Select(PathState.TermsOf)];
         fixedValues = [.. rows.Select(row => row.Value)];
@@ -77,9 +97,10 @@ internal sealed class ModelStructure
     /// <summary>The coordinates without the derived variances of ordinal items, which come last.</summary>
     public int FittedCount { get; }
 
-    /// <summary>In the delta parameterisation, an ordinal item's residual variance is what its scale leaves over.</summary>
-    public bool IsDerived(Parameter row) =>
-        IsOrdinal && row.IsVariance && Nodes[row.Lhs] < Table.Observed.Count;
+    /// <summary>
+    /// In the delta parameterisation, an ordinal item's residual variance is what its scale leaves over.
+    /// </summary>
+    public bool IsDerived(Parameter row) => IsOrdinal && row.IsVariance && Nodes[row.Lhs] < Table.Observed.Count;
 
     /// <summary>The value of each row, with own means in place of their intercepts.</summary>
     public double[] Spread(double[] theta)
@@ -126,8 +147,10 @@ internal sealed class ModelStructure
         var states = new PathState[Groups.Length];
         for (int group = 0; group < states.Length; group++)
         {
-            if ((IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values))
-                || PathState.Try(Groups[group], values, Dimension, terms[group]) is not PathState state)
+            if (
+                (IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values))
+                || PathState.Try(Groups[group], values, Dimension, terms[group]) is not PathState state
+            )
             {
                 return null;
             }

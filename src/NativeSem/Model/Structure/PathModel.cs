@@ -13,14 +13,27 @@ internal readonly record struct Slot(int Row, int I, int J, int Coordinate);
 /// </summary>
 internal sealed class PathModel
 {
-    /// <summary>The paths in an order in which each follows all those out of its target; null if they form a loop.</summary>
+    /// <summary>
+    /// The paths in an order in which each follows all those out of its target; null if they form a loop.
+    /// </summary>
     private readonly Slot[]? ordered;
 
-    public PathModel(ParameterTable table, int group, IReadOnlyDictionary<string, int> nodes, int[] coordinate, bool[] isMean, Units units)
+    public PathModel(
+        ParameterTable table,
+        int group,
+        IReadOnlyDictionary<string, int> nodes,
+        int[] coordinate,
+        bool[] isMean,
+        Units units
+    )
     {
         (Nodes, Observed, Units) = (nodes.Count, table.Observed.Count, units);
         HasOwnMean = new bool[Nodes];
-        List<Slot> paths = [], covariances = [], intercepts = [], thresholds = [], scales = [];
+        List<Slot> paths = [],
+            covariances = [],
+            intercepts = [],
+            thresholds = [],
+            scales = [];
         for (int row = 0; row < table.Parameters.Count; row++)
         {
             Parameter parameter = table.Parameters[row];
@@ -33,16 +46,20 @@ internal sealed class PathModel
 
             int left = nodes[parameter.Lhs];
             int right = parameter.Op is Operator.Intercept or Operator.Threshold ? left : nodes[parameter.Rhs];
-            (parameter.Op switch
-            {
-                Operator.Covariance => covariances,
-                Operator.Intercept => intercepts,
-                Operator.Threshold => thresholds,
-                Operator.Scale => scales,
-                _ => paths,
-            }).Add(parameter.Op == Operator.Loading
-                ? new Slot(row, right, left, coordinate[row])
-                : new Slot(row, left, right, coordinate[row]));
+            (
+                parameter.Op switch
+                {
+                    Operator.Covariance => covariances,
+                    Operator.Intercept => intercepts,
+                    Operator.Threshold => thresholds,
+                    Operator.Scale => scales,
+                    _ => paths,
+                }
+            ).Add(
+                parameter.Op == Operator.Loading
+                    ? new Slot(row, right, left, coordinate[row])
+                    : new Slot(row, left, right, coordinate[row])
+            );
             HasOwnMean[left] |= isMean[row];
         }
 

@@ -16,11 +16,27 @@ internal sealed class PathState
     private readonly int dimension;
     private Matrix? meanJacobian;
 
-    private PathState(PathModel model, double[] values, int dimension, Matrix effects, Matrix meanEffects, RankTwo[] terms)
+    private PathState(
+        PathModel model,
+        double[] values,
+        int dimension,
+        Matrix effects,
+        Matrix meanEffects,
+        RankTwo[] terms
+    )
     {
-        (Model, this.values, this.dimension, Effects, MeanEffects, Terms) = (model, values, dimension, effects, meanEffects, terms);
-        int n = model.Nodes, p = model.Observed;
-        double[] scale = model.Units.Scale, sources = new double[n];
+        (Model, this.values, this.dimension, Effects, MeanEffects, Terms) = (
+            model,
+            values,
+            dimension,
+            effects,
+            meanEffects,
+            terms
+        );
+        int n = model.Nodes,
+            p = model.Observed;
+        double[] scale = model.Units.Scale,
+            sources = new double[n];
         foreach (Slot slot in model.Intercepts)
         {
             sources[slot.I] = values[slot.Row] + (model.HasOwnMean[slot.I] ? model.Centre(slot.I) : 0);
@@ -66,7 +82,9 @@ internal sealed class PathState
 
     public Matrix Covariance { get; }
 
-    /// <summary>Row i: the effects of node i on the observed variables. Row n + j: their covariances with node j.</summary>
+    /// <summary>
+    /// Row i: the effects of node i on the observed variables. Row n + j: their covariances with node j.
+    /// </summary>
     public Matrix Basis { get; }
 
     public RankTwo[] Terms { get; }
@@ -78,12 +96,14 @@ internal sealed class PathState
     public Matrix? MomentJacobian { get; set; }
 
     public static RankTwo[] TermsOf(PathModel model) =>
-    [
-        .. model.Paths.Where(slot => slot.Coordinate >= 0)
-            .Select(slot => new RankTwo(slot.Coordinate, slot.I, model.Nodes + slot.J, 1)),
-        .. model.Covariances.Where(slot => slot.Coordinate >= 0)
-            .Select(slot => new RankTwo(slot.Coordinate, slot.I, slot.J, slot.I == slot.J ? 0.5 : 1)),
-    ];
+        [
+            .. model
+                .Paths.Where(slot => slot.Coordinate >= 0)
+                .Select(slot => new RankTwo(slot.Coordinate, slot.I, model.Nodes + slot.J, 1)),
+            .. model
+                .Covariances.Where(slot => slot.Coordinate >= 0)
+                .Select(slot => new RankTwo(slot.Coordinate, slot.I, slot.J, slot.I == slot.J ? 0.5 : 1)),
+        ];
 
     public static PathState? Try(PathModel model, double[] values, int dimension, RankTwo[] terms) =>
         model.Effects(values, forMeans: false) is Matrix effects && model.Effects(values, forMeans: true) is Matrix cut
@@ -96,7 +116,8 @@ internal sealed class PathState
         Matrix weighted = Product.Of(Basis.TopRows(Model.Nodes), matrixG);
         foreach (RankTwo term in Terms)
         {
-            gradient[term.Coordinate] += 2 * weight * term.Factor * Vectors.Dot(weighted.Row(term.U), Basis.Row(term.V));
+            gradient[term.Coordinate] +=
+                2 * weight * term.Factor * Vectors.Dot(weighted.Row(term.U), Basis.Row(term.V));
         }
 
         double[] pull = MeanPull(g);
@@ -109,16 +130,22 @@ internal sealed class PathState
     /// <summary>Adds ∂μ′K∂μ + tr(∂Σ K ∂Σ Y), times a weight. With Y = ½K, the default, that is Δ′W_cΔ.</summary>
     public void AddInformation(Matrix sum, double weight, Matrix precision, Matrix? y = null)
     {
-        Matrix gram = Product.Sandwich(Basis, precision), other = y is null ? gram : Product.Sandwich(Basis, y);
+        Matrix gram = Product.Sandwich(Basis, precision),
+            other = y is null ? gram : Product.Sandwich(Basis, y);
         double common = y is null ? weight / 2 : weight;
         foreach (RankTwo a in Terms)
         {
-            Span<double> ku = gram.Row(a.U), kv = gram.Row(a.V), yu = other.Row(a.U), yv = other.Row(a.V);
+            Span<double> ku = gram.Row(a.U),
+                kv = gram.Row(a.V),
+                yu = other.Row(a.U),
+                yv = other.Row(a.V);
             Span<double> row = sum.Row(a.Coordinate);
             double factor = common * a.Factor;
             foreach (RankTwo b in Terms)
             {
-                row[b.Coordinate] += factor * b.Factor
+                row[b.Coordinate] +=
+                    factor
+                    * b.Factor
                     * ((kv[b.U] * yu[b.V]) + (kv[b.V] * yu[b.U]) + (ku[b.U] * yv[b.V]) + (ku[b.V] * yv[b.U]));
             }
         }
@@ -140,7 +167,9 @@ internal sealed class PathState
         return rows;
     }
 
-    /// <summary>Adds g′∂²μ + tr(G ∂²Σ), times a weight: the part of a Hessian that comes from the model's curvature.</summary>
+    /// <summary>
+    /// Adds g′∂²μ + tr(G ∂²Σ), times a weight: the part of a Hessian that comes from the model's curvature.
+    /// </summary>
     public void AddSecondDerivatives(Matrix sum, double weight, double[] g, Matrix matrixG)
     {
         int n = Model.Nodes;
@@ -152,9 +181,10 @@ internal sealed class PathState
             foreach (RankTwo term in Terms)
             {
                 (int k, int l) = (term.U, term.V);
-                double value = l >= n
-                    ? (2 * Effects[k, j] * gram[i, l]) + (NodeCovariance[l - n, j] * gram[i, k])
-                    : 2 * term.Factor * ((Effects[l, j] * gram[i, k]) + (Effects[k, j] * gram[i, l]));
+                double value =
+                    l >= n
+                        ? (2 * Effects[k, j] * gram[i, l]) + (NodeCovariance[l - n, j] * gram[i, k])
+                        : 2 * term.Factor * ((Effects[l, j] * gram[i, k]) + (Effects[k, j] * gram[i, l]));
                 sum[a, term.Coordinate] += weight * value;
                 sum[term.Coordinate, a] += weight * value;
             }
@@ -187,7 +217,9 @@ internal sealed class PathState
     public void ToIntercepts(Matrix rowJacobian)
     {
         Matrix means = MeanDerivatives(Model.Nodes, standard: false).Transpose();
-        var rowOf = Model.Intercepts.Where(slot => Model.HasOwnMean[slot.I]).ToDictionary(slot => slot.I, slot => slot.Row);
+        var rowOf = Model
+            .Intercepts.Where(slot => Model.HasOwnMean[slot.I])
+            .ToDictionary(slot => slot.I, slot => slot.Row);
         foreach (Slot path in Model.Paths)
         {
             if (rowOf.TryGetValue(path.I, out int row))

@@ -20,14 +20,16 @@ internal sealed class OrdinalItem
         if (Count < 2)
         {
             throw new SemException(
-                $"The item '{scale.Name}' is constant{where}: it has fewer than two categories. Leave it out.");
+                $"The item '{scale.Name}' is constant{where}: it has fewer than two categories. Leave it out."
+            );
         }
 
         if (Array.IndexOf(counts, 0, 0, Count) is int empty and >= 0)
         {
             throw new SemException(
                 $"The category '{scale.Labels[empty]}' of the item '{scale.Name}' is empty{where}, so its threshold "
-                + "cannot be estimated. Merge it with a neighbouring category throughout the data.");
+                    + "cannot be estimated. Merge it with a neighbouring category throughout the data."
+            );
         }
 
         int observed = sample.Count - counts[Count];

@@ -19,7 +19,8 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         if (columns.Any(column => column.IsCoded != columns[0].IsCoded))
         {
             throw new SemException(
-                $"The item '{name}' is a factor in some imputations and numeric in others. Give it one type in all.");
+                $"The item '{name}' is a factor in some imputations and numeric in others. Give it one type in all."
+            );
         }
 
         if (columns[0].IsCoded)
@@ -65,9 +66,10 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
     public byte[] Categories(Column column, ReadOnlySpan<double> values)
     {
         const byte Unknown = byte.MaxValue;
-        double[] keys = IsCoded && column.IsCoded
-            ? [.. Labels.Select(label => column.Levels.ToList().IndexOf(label) + 1.0)]
-            : Values;
+        double[] keys =
+            IsCoded && column.IsCoded
+                ? [.. Labels.Select(label => column.Levels.ToList().IndexOf(label) + 1.0)]
+                : Values;
         Span<byte> ofWhole = stackalloc byte[128];
         for (int whole = 0; whole < ofWhole.Length; whole++)
         {
@@ -79,15 +81,19 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         {
             double value = values[row];
             int whole = double.ConvertToIntegerNative<int>(value);
-            categories[row] = (uint)whole < ofWhole.Length && whole == value ? ofWhole[whole]
+            categories[row] =
+                (uint)whole < ofWhole.Length && whole == value ? ofWhole[whole]
                 : double.IsNaN(value) ? (byte)Count
                 : (byte)Array.IndexOf(keys, value);
         }
 
         int stray = Array.IndexOf(categories, Unknown);
-        return stray < 0 ? categories : throw new SemException(
-            $"The item '{Name}' holds '{(column with { Values = new[] { values[stray] } }).Text(0)}', which is not "
-            + $"among its categories, {Wording.Names(Labels)}.");
+        return stray < 0
+            ? categories
+            : throw new SemException(
+                $"The item '{Name}' holds '{(column with { Values = new[] { values[stray] } }).Text(0)}', which is not "
+                    + $"among its categories, {Wording.Names(Labels)}."
+            );
     }
 
     private static OrdinalScale OfLevels(IReadOnlyList<Column> columns)
@@ -95,8 +101,9 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         string name = columns[0].Name;
         HashSet<string> seen =
         [
-            .. columns.SelectMany(column => (Seen(column) ?? throw TooMany(name))
-                .Select(code => column.Levels[(int)code - 1])),
+            .. columns.SelectMany(column =>
+                (Seen(column) ?? throw TooMany(name)).Select(code => column.Levels[(int)code - 1])
+            ),
         ];
         if (seen.Count > MostCategories)
         {
@@ -110,12 +117,19 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         {
             string[] next =
             [
-                .. orders.SelectMany(order => order.Take(1)).Distinct()
+                .. orders
+                    .SelectMany(order => order.Take(1))
+                    .Distinct()
                     .Where(label => orders.All(order => order.IndexOf(label) <= 0)),
             ];
-            labels.Add(next.Length == 1 ? next[0] : throw new SemException(
-                $"The imputations do not agree on the order of the categories of '{name}'. Give it the "
-                + "same levels in all."));
+            labels.Add(
+                next.Length == 1
+                    ? next[0]
+                    : throw new SemException(
+                        $"The imputations do not agree on the order of the categories of '{name}'. Give it the "
+                            + "same levels in all."
+                    )
+            );
             Array.ForEach(orders, order => order.Remove(next[0]));
         }
 
@@ -126,7 +140,9 @@ internal sealed record OrdinalScale(string Name, double[] Values, string[] Label
         return new(name, codes, [.. labels]) { IsCoded = true };
     }
 
-    private static SemException TooMany(string name) => new(
-        $"The item '{name}' has more than {MostCategories} categories, the limit for an ordinal item. Treat it as "
-        + "continuous, or merge categories.");
+    private static SemException TooMany(string name) =>
+        new(
+            $"The item '{name}' has more than {MostCategories} categories, the limit for an ordinal item. Treat it as "
+                + "continuous, or merge categories."
+        );
 }

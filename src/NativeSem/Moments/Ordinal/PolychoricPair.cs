@@ -33,11 +33,13 @@ internal sealed class PolychoricPair
         {
             throw new SemException(
                 $"The items {Names} are never observed together{where}, so their correlation cannot be estimated. "
-                + "Leave one of them out.");
+                    + "Leave one of them out."
+            );
         }
 
         int used = Array.FindIndex(counts, count => count > 0);
-        bool firstVaries = false, secondVaries = false;
+        bool firstVaries = false,
+            secondVaries = false;
         for (int cell = used; cell < counts.Length; cell++)
         {
             firstVaries |= counts[cell] > 0 && cell / width != used / width;
@@ -48,12 +50,14 @@ internal sealed class PolychoricPair
         {
             throw new SemException(
                 $"The item '{(firstVaries ? second : first).Scale.Name}' is constant in the "
-                + $"{Wording.Count(Observed, "row")}{where} with both {Names}, so their correlation cannot be "
-                + "estimated. Leave one of them out.");
+                    + $"{Wording.Count(Observed, "row")}{where} with both {Names}, so their correlation cannot be "
+                    + "estimated. Leave one of them out."
+            );
         }
 
         bool twoByTwo = first.Count == 2 && second.Count == 2;
-        Correlation = !twoByTwo ? Maximise(counts)
+        Correlation =
+            !twoByTwo ? Maximise(counts)
             : counts[1] + counts[3] == 0 ? 1
             : counts[0] + counts[4] == 0 ? -1
             : Maximise(WithoutLoneZero());
@@ -79,7 +83,8 @@ internal sealed class PolychoricPair
     public double[] Influence()
     {
         Evaluate(Inside, counts);
-        double[] scores = new double[counts.Length], weights = new double[counts.Length];
+        double[] scores = new double[counts.Length],
+            weights = new double[counts.Length];
         double information = 0;
         for (int cell = 0; cell < counts.Length; cell++)
         {
@@ -108,7 +113,8 @@ internal sealed class PolychoricPair
     {
         int width = second.Count + 1;
         int[] tally = new int[(first.Count + 1) * width];
-        ReadOnlySpan<byte> a = first.Categories, b = second.Categories.AsSpan(0, a.Length);
+        ReadOnlySpan<byte> a = first.Categories,
+            b = second.Categories.AsSpan(0, a.Length);
         for (int row = 0; row < a.Length; row++)
         {
             tally[(a[row] * width) + b[row]]++;
@@ -126,7 +132,8 @@ internal sealed class PolychoricPair
     // One empty cell in a 2 × 2 table would put the correlation at ±1. Like lavaan, fill it and keep the margins.
     private double[] WithoutLoneZero()
     {
-        int[] cells = [0, 1, 3, 4], empty = Array.FindAll(cells, cell => counts[cell] == 0);
+        int[] cells = [0, 1, 3, 4],
+            empty = Array.FindAll(cells, cell => counts[cell] == 0);
         if (empty.Length != 1)
         {
             return counts;
@@ -141,11 +148,16 @@ internal sealed class PolychoricPair
     // Newton's method on the score, inside a bracket. The curvature is the secant's once there is one.
     private double Maximise(double[] table)
     {
-        double low = -1, high = 1, rho = 0, lastRho = 0, lastScore = 0;
+        double low = -1,
+            high = 1,
+            rho = 0,
+            lastRho = 0,
+            lastScore = 0;
         for (int iteration = 0; iteration < 100; iteration++)
         {
             Evaluate(rho, table);
-            double score = 0, information = 0;
+            double score = 0,
+                information = 0;
             for (int cell = 0; cell < table.Length; cell++)
             {
                 if (table[cell] > 0)
@@ -192,7 +204,12 @@ internal sealed class PolychoricPair
                 if (probabilities[cell] < 1e-9 && table[cell] > 0)
                 {
                     probabilities[cell] = BivariateNormal.RemoteRectangle(
-                        first.Bound(a), first.Bound(a + 1), second.Bound(b), second.Bound(b + 1), rho);
+                        first.Bound(a),
+                        first.Bound(a + 1),
+                        second.Bound(b),
+                        second.Bound(b + 1),
+                        rho
+                    );
                 }
             }
         }
@@ -222,13 +239,18 @@ internal sealed class PolychoricPair
         double precision = 1 / Math.Sqrt(1 - (Inside * Inside));
         for (int k = 0; k < cross.Length; k++)
         {
-            double threshold = item.Thresholds[k], lastZ = double.NegativeInfinity, lastTail = 0;
+            double threshold = item.Thresholds[k],
+                lastZ = double.NegativeInfinity,
+                lastTail = 0;
             for (int b = 0, cell = k * step; b < other.Count; b++, cell += otherStep)
             {
                 // The smaller tail keeps its digits.
                 double z = (other.Bound(b + 1) - (Inside * threshold)) * precision;
                 double tail = Distributions.NormalCdf(-Math.Abs(z));
-                double mass = z <= 0 ? tail - lastTail : lastZ > 0 ? lastTail - tail : 1 - tail - lastTail;
+                double mass =
+                    z <= 0 ? tail - lastTail
+                    : lastZ > 0 ? lastTail - tail
+                    : 1 - tail - lastTail;
                 cross[k] += mass * (weights[cell] - weights[cell + step]);
                 (lastZ, lastTail) = (z, tail);
             }

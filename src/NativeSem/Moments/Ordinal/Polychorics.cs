@@ -17,7 +17,8 @@ internal static class Polychorics
     /// <summary>Each moment uses the rows that observe its items. <paramref name="where"/> names the sample.</summary>
     public static OrdinalMoments Estimate(Sample sample, IReadOnlyList<OrdinalScale> scales, string where, Work work)
     {
-        int p = scales.Count, rows = sample.Count;
+        int p = scales.Count,
+            rows = sample.Count;
         var items = new OrdinalItem[p];
         work.For(p, 20.0 * rows * p, j => items[j] = new OrdinalItem(sample, j, scales[j], where));
 
@@ -30,7 +31,9 @@ internal static class Polychorics
         }
 
         (OrdinalItem First, OrdinalItem Second)[] couples =
-            [.. items.SelectMany((first, j) => items.Skip(j + 1).Select(second => (first, second)))];
+        [
+            .. items.SelectMany((first, j) => items.Skip(j + 1).Select(second => (first, second))),
+        ];
         var pairs = new PairSummary[couples.Length];
         work.For(pairs.Length, pairs.Length * (5e4 + (10.0 * rows)), i =>
         {
@@ -38,10 +41,15 @@ internal static class Polychorics
             double[] influence = pair.Influence();
             pairs[i] = influence.All(double.IsFinite)
                 ? new(
-                    pair.Correlation, pair.Observed, pair.Adjusted, new(couples[i].First, couples[i].Second, influence))
+                    pair.Correlation,
+                    pair.Observed,
+                    pair.Adjusted,
+                    new(couples[i].First, couples[i].Second, influence)
+                )
                 : throw new SemException(
                     $"The rows that observe both {pair.Names}{where} do not determine their correlation: the items are "
-                    + "perfectly related, or too seldom observed together. Leave one of them out.");
+                        + "perfectly related, or too seldom observed together. Leave one of them out."
+                );
         });
         vector.AddRange(pairs.Select(pair => pair.Correlation));
         terms.AddRange(pairs.Select(pair => pair.Term));
@@ -89,9 +97,8 @@ internal static class Polychorics
                 + "poorly determined.";
         }
 
-        string? Named(Func<PairSummary, bool> test) => pairs.Any(test)
-            ? Wording.List(pairs.Where(test).Select(pair => pair.Names), most: 6)
-            : null;
+        string? Named(Func<PairSummary, bool> test) =>
+            pairs.Any(test) ? Wording.List(pairs.Where(test).Select(pair => pair.Names), most: 6) : null;
     }
 
     private sealed record PairSummary(double Correlation, int Observed, bool Adjusted, Term Term)
