@@ -100,7 +100,8 @@ nsem_as_lavaan <- function(fit) {
   table$start <- table$est
   arguments <- c(
     list(
-      model = table, start = table, fixed.x = any(table$exo == 1), meanstructure = settings[["meanstructure"]] == "true",
+      model = table, start = table, fixed.x = any(table$exo == 1),
+      meanstructure = settings[["meanstructure"]] == "true",
       optim.method = "none", optim.force.converged = TRUE, check.gradient = FALSE
     ),
     as.list(settings[c("estimator", "missing")]),

@@ -30,6 +30,7 @@ plot.nsem_missingness <- function(x, type = c("patterns", "coverage"), most = 30
   if (match.arg(type) == "patterns") {
     shown <- seq_len(min(most, nrow(x$patterns)))
     title <- sprintf("The %d commonest of %d patterns", length(shown), nrow(x$patterns))
+    if (length(shown) == nrow(x$patterns)) title <- "Missing patterns"
     draw_cells(x$patterns[shown, , drop = FALSE], c(orange, "#d1e5f0"), x$counts[shown], title)
     graphics::mtext("Missing values are orange", 3, 0.3, cex = 0.8)
     graphics::title(ylab = "Rows")

@@ -86,7 +86,8 @@ distribute <- function(request, chunk) {
   while (done < total) {
     while (length(tasks) > 0 && length(out) < future::nbrOfWorkers()) {
       given <- list(run_task = run_task, task = tasks[[1]])
-      out <- c(out, list(future::future(call, substitute = FALSE, globals = given, packages = "nativesem", seed = NULL)))
+      started <- future::future(call, substitute = FALSE, globals = given, packages = "nativesem", seed = NULL)
+      out <- c(out, list(started))
       tasks <- tasks[-1]
     }
     ready <- vapply(out, future::resolved, NA)

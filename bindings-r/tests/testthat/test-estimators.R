@@ -63,7 +63,8 @@ test_that("auxiliaries are semTools's saturated correlates", {
   theirs <- quietly(semTools::cfa.auxiliary(two_factors, school, aux = c("x8", "x9")))
   ours <- nsem_cfa(two_factors, school, aux = c("x8", "x9"))
   expect_equal(coef(ours), unclass(coef(theirs))[names(coef(ours))], tolerance = 1e-4)
-  expect_equal(nsem_measures(ours, c("chisq", "cfi")), unclass(fitMeasures(theirs, c("chisq", "cfi"))), tolerance = 1e-4)
+  wanted <- c("chisq", "cfi")
+  expect_equal(nsem_measures(ours, wanted), unclass(fitMeasures(theirs, wanted)), tolerance = 1e-4)
 })
 
 test_that("composites of complete items are their weighted sums", {

@@ -2,7 +2,7 @@ fit <- nsem_cfa(two_factors, school)
 
 test_that("forked children fit after the parent has, and so do theirs", {
   skip_on_os("windows")
-  chisq <- function(...) nsem_measures(nsem_cfa(two_factors, school, se = "bootstrap", bootstrap = 50, seed = 1))[["chisq"]]
+  chisq <- function(...) nsem_measures(nsem_cfa(two_factors, school, bootstrap = 50, seed = 1))[["chisq"]]
   found <- quietly(parallel::mclapply(1:2, function(i) c(chisq(), unlist(parallel::mclapply(1:2, chisq, mc.cores = 2))),
     mc.cores = 2
   ))
@@ -49,7 +49,8 @@ test_that("the glue survives a collection at every allocation", {
     "  f = factor(c(1, 1, 2, 2)), b = c(TRUE, FALSE, FALSE, NA))",
     "run <- function(...) .Call(nativesem:::c_run, ...)",
     "calls <- function() list(",
-    "  run('fit', list(model = c('y ~ x', '# \"\u00e9\"'), std.lv = TRUE, aux = factor('f')), list(data = data), NULL),",
+    "  run('fit', list(model = c('y ~ x', '# \"\u00e9\"'), std.lv = TRUE, aux = factor('f')),",
+    "    list(data = data), NULL),",
     "  run('impute', list(m = 1L, seed = 1, variables = c('y', 'f')), list(data = data), function(...) TRUE),",
     "  run('nothing', NULL, NULL, NULL))",
     "expected <- calls(); invisible(compiler::enableJIT(0))",
@@ -69,7 +70,7 @@ test_that("the R code in the manual runs", {
   for (page in c("README.md", list.files("docs", "[.]md$", full.names = TRUE))) {
     text <- paste(readLines(page, encoding = "UTF-8"), collapse = "\n")
     blocks <- regmatches(text, gregexpr("(?s)(?<=```r\n).*?(?=```)", text, perl = TRUE))[[1]]
-    run <- function() capture.output(quietly(source(exprs = parse(text = blocks), local = new.env(), print.eval = TRUE)))
-    if (length(blocks) > 0) expect_error(run(), NA, label = page)
+    run <- function() source(exprs = parse(text = blocks), local = new.env(), print.eval = TRUE)
+    if (length(blocks) > 0) expect_error(capture.output(quietly(run())), NA, label = page)
   }
 })

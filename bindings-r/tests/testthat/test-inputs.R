@@ -34,8 +34,12 @@ test_that("units change only the units of the estimates", {
 })
 
 test_that("names may be in any script or encoding", {
-  renamed <- setNames(items, c("a.b", iconv("gr\u00f6\u00dfe", "UTF-8", "latin1"), "\u8eab\u9ad8", "1st try", "x5", "x6"))
-  model <- c("\ufeffvisual =~ a.b + gr\u00f6\u00dfe +", "  \u8eab\u9ad8 # it's \"fine\"\r", "textual =~ `1st try` + x5 + x6")
+  latin <- iconv("gr\u00f6\u00dfe", "UTF-8", "latin1")
+  renamed <- setNames(items, c("a.b", latin, "\u8eab\u9ad8", "1st try", "x5", "x6"))
+  model <- c(
+    "\ufeffvisual =~ a.b + gr\u00f6\u00dfe +", "  \u8eab\u9ad8 # it's \"fine\"\r",
+    "textual =~ `1st try` + x5 + x6"
+  )
   expect_same_fit(nsem_cfa(model, renamed), clean)
 })
 

@@ -200,9 +200,10 @@ internal sealed record Specification
     private static IEnumerable<Parameter> FreeMeans(ParameterTable table)
     {
         HashSet<string> exogenous = [.. table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs)];
-        return from g in Enumerable.Range(0, table.GroupCount)
-            from name in table.Observed
-            select new Parameter(name, Operator.Intercept, "", g)
+        return Enumerable.Range(0, table.GroupCount).SelectMany(g => table.Observed.Select(name => Mean(name, g)));
+
+        Parameter Mean(string name, int g) =>
+            new(name, Operator.Intercept, "", g)
             {
                 Free = !exogenous.Contains(name),
                 Exogenous = exogenous.Contains(name),

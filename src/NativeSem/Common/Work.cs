@@ -104,7 +104,7 @@ internal sealed class Work
 
         public void Execute()
         {
-            for (int item; (item = Interlocked.Increment(ref taken) - 1) < count; )
+            while (Interlocked.Increment(ref taken) - 1 is int item && item < count)
             {
                 Run(item);
                 if (Interlocked.Increment(ref finished) == count)
@@ -120,7 +120,8 @@ internal sealed class Work
         // The caller's memory is borrowed, so nothing may still run when this returns, even after a failure.
         public void Join()
         {
-            for (var spin = default(SpinWait); Volatile.Read(ref finished) < count; )
+            SpinWait spin = default;
+            while (Volatile.Read(ref finished) < count)
             {
                 watch.Report();
                 if (spin.Count < 200)

@@ -48,7 +48,8 @@ internal static class FactorSigns
         [
             .. structure.Table.Parameters.Index().Where(row => row.Item is { Op: Operator.Loading, Free: true }),
         ];
-        for (int before = 0; before < factors.Count; )
+        int before = 0;
+        while (before < factors.Count)
         {
             before = factors.Count;
             HashSet<int> shared =

@@ -198,7 +198,8 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             merit = point.Value + penalty;
         double slope = Math.Min(0, Vectors.Dot(step.Direction, point.Gradient) - penalty);
         double rounding = step.Decrement < Unresolved ? 1e-6 : 1e-14 * Math.Abs(merit);
-        for (double length = 1; length > 1e-7 && double.IsFinite(step.Decrement); )
+        double length = 1;
+        while (length > 1e-7 && double.IsFinite(step.Decrement))
         {
             double[] theta = Vectors.Sum(point.State.Theta, length, step.Direction);
             if (At(point.State.Structure.Evaluate(theta)) is not (Evaluation next, Linearization nextConstraints))

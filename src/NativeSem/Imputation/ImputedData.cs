@@ -75,10 +75,12 @@ internal sealed class ImputedData
         yield return $"  {"Variable".PadRight(width)}  Method  Missing  Percent  R-hat mean  R-hat SD";
         foreach ((ImputationVariable variable, (Rhat mean, Rhat spread)) in Plan.Imputed.Zip(Rhats))
         {
-            yield return $"  {variable.Name.PadRight(width)}  {ImputationSettings.NameOf(variable.Method), -6}"
-                + $"{Wording.Number(variable.MissingCount), 9}"
-                + $"{Wording.Number(100.0 * variable.MissingCount / Plan.Rows, "F1"), 9}"
-                + $"{Shown(mean), 12}{Shown(spread), 10}";
+            yield return $"  {variable.Name.PadRight(width)}  "
+                + ImputationSettings.NameOf(variable.Method).PadRight(6)
+                + Wording.Number(variable.MissingCount).PadLeft(9)
+                + Wording.Number(100.0 * variable.MissingCount / Plan.Rows, "F1").PadLeft(9)
+                + Shown(mean).PadLeft(12)
+                + Shown(spread).PadLeft(10);
         }
 
         string[] predictors = [.. Plan.Variables.Except(Plan.Imputed).Select(variable => variable.Name)];

@@ -24,7 +24,8 @@ internal sealed class ExpectationStep : IEvidence
     public ExpectationStep(PatternRows data, Work work)
     {
         (Data, this.work) = (data, work);
-        for (int pattern = 0, firstBatch = 0, firstRow = 0, cell = 0; pattern < data.Patterns.Length; )
+        (int pattern, int firstBatch, int firstRow, int cell) = (0, 0, 0, 0);
+        while (pattern < data.Patterns.Length)
         {
             var batch = new PatternBatch(data, pattern, cell);
             batches.Add(batch);

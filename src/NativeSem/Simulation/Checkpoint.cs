@@ -75,7 +75,8 @@ internal sealed class Checkpoint : IDisposable
                 leaveOpen: true
             );
             List<Replication> found = [];
-            for (_ = reader.ReadLine(); reader.ReadLine() is string line; )
+            _ = reader.ReadLine();
+            while (reader.ReadLine() is string line)
             {
                 found.Add(Condition.Within($"the checkpoint '{path}'", () => Replication.Parse(line)));
             }

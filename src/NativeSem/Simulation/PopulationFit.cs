@@ -23,16 +23,9 @@ internal sealed class PopulationFit
     public PopulationFit(Population population, Deletion[] design, FitOptions options, long seed, Work work)
     {
         if (
-            options
-            is not {
-                Missing: null,
-                Estimator: null,
-                Group: null,
-                Aux.Count: 0,
-                Composites.Count: 0,
-                Ordered.Count: 0,
-                AllOrdered: null or false
-            }
+            (options.Missing ?? options.Estimator ?? options.Group) is not null
+            || options.AllOrdered == true
+            || options.Aux.Count + options.Composites.Count + options.Ordered.Count > 0
         )
         {
             throw new SemException(
@@ -77,7 +70,7 @@ internal sealed class PopulationFit
 
         foreach (
             (int a, int b) in MomentLayout
-                .Pairs(variables.Count)
+                .Pairs(variables.Length)
                 .Where(pair => pair.Second >= 0 && together(pair.First, pair.Second) < 1e-9)
         )
         {
