@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
+using NativeSem.Syntax;
 
 namespace NativeSem.Native;
 
@@ -24,6 +25,8 @@ internal static unsafe class Input
             return json;
         }
 
+        // Before it is copied: under a cap on memory, the copies of a long text would fail first.
+        ModelLimits.CheckLength(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(model).Length, "the model");
         var escaped = JsonEncodedText.Encode(Text(model, "The model"), JavaScriptEncoder.UnsafeRelaxedJsonEscaping);
         return CountOptions(json) switch
         {

@@ -40,14 +40,7 @@ internal sealed class Lexer
 
     public Lexer(string text, string origin)
     {
-        if (
-            text.Length > ModelLimits.TextBytes / 3
-            && System.Text.Encoding.UTF8.GetByteCount(text) > ModelLimits.TextBytes
-        )
-        {
-            throw new SemException($"The text of {origin} is longer than the limit of 10 MB. Shorten it.");
-        }
-
+        ModelLimits.CheckLength(System.Text.Encoding.UTF8.GetByteCount(text), origin);
         (this.text, this.origin) = (text, origin);
         Current = new(TokenKind.EndOfStatement, 0);
         Advance();

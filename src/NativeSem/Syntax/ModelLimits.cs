@@ -23,4 +23,12 @@ internal static class ModelLimits
 
     public static string TooManyRelations =>
         "the model has more than 100,000 definitions and constraints, which is the limit. Use fewer.";
+
+    public static void CheckLength(int bytes, string origin)
+    {
+        if (bytes > TextBytes)
+        {
+            throw new SemException($"The text of {origin} is longer than the limit of 10 MB. Shorten it.");
+        }
+    }
 }
