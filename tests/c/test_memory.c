@@ -34,21 +34,22 @@ static void flat_over_100000_fits(void)
 }
 
 /* The core holds each level as a string, so this input costs it two bytes for each of these. */
-static int32_t call_with_text_of(size_t megabytes)
+static int32_t call_with_text_of(size_t megabytes, size_t piece)
 {
     static char text[MB + 1];
-    static const char *levels[2000];
-    memset(text, 'x', MB);
-    for (size_t k = 0; k < megabytes; k++) {
+    static const char *levels[8000];
+    size_t count = megabytes * MB / piece;
+    memset(text, 'x', piece);
+    for (size_t k = 0; k < count; k++) {
         levels[k] = text;
     }
-    nsem_column column = {"x", NULL, levels, (int32_t)megabytes, NSEM_TEXT};
+    nsem_column column = {"x", NULL, levels, (int32_t)count, NSEM_TEXT};
     return nsem_call("build", NULL, &(nsem_table){"data", &column, 0, 1, NSEM_FRAME}, 1, NULL, NULL, OUT);
 }
 
 static void a_large_heap_goes_back(void)
 {
-    EXPECT(NSEM_OK, "", call_with_text_of(200));
+    EXPECT(NSEM_OK, "", call_with_text_of(200, MB));
     CHECK(resident_bytes() < 50 * MB);
 }
 
@@ -65,11 +66,23 @@ static void works_when_the_host_has_taken_most_of_a_cap(void)
     CHECK(in_child(fit_small) == 0);
 }
 
+static size_t capped_at, piece_size;
+
+static void run_out(void)
+{
+    cap(capped_at);
+    EXPECT(NSEM_OUT_OF_MEMORY, "memory", call_with_text_of(2000, piece_size));
+    fit_small();
+}
+
+/* The collector keeps small and large pieces apart, and only small ones fill the heap to its top. */
 static void running_out_is_an_error(void)
 {
-    cap(600 * MB);
-    EXPECT(NSEM_OUT_OF_MEMORY, "memory", call_with_text_of(2000));
-    fit_small();
+    for (capped_at = 400 * MB; capped_at <= 1000 * MB; capped_at += 150 * MB) {
+        for (piece_size = MB / 4; piece_size <= MB; piece_size *= 4) {
+            CHECK(in_child(run_out) == 0);
+        }
+    }
 }
 
 static void too_small_a_cap_is_an_error(void)

@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #define HUGE_PAGE ((uintptr_t)2 << 20)
 
@@ -21,12 +22,26 @@ int __real_mprotect(void *address, size_t length, int protection);
 /* Set once, as the runtime starts: the heap is its first large reservation. */
 static uintptr_t heap_start, heap_end;
 
+/* Without concurrent collection, .NET 10 never commits the partial page that ends its table of regions, and crashes
+ * when the heap fills to the top (dotnet/runtime#129681). A cap on address space brings the top within reach. */
+static void commit_partial_page(char *reservation, size_t length)
+{
+    size_t partial = length % (size_t)sysconf(_SC_PAGESIZE);
+    if (partial != 0) {
+        __real_mprotect(reservation + length - partial, partial, PROT_READ | PROT_WRITE);
+    }
+}
+
 __attribute__((visibility("hidden"))) void *__wrap_mmap64(
     void *address, size_t length, int protection, int flags, int file, off_t offset)
 {
     void *mapped = __real_mmap64(address, length, protection, flags, file, offset);
-    if (heap_end == 0 && mapped != MAP_FAILED && address == NULL && protection == PROT_NONE
-        && length >= 64 * HUGE_PAGE) {
+    if (mapped == MAP_FAILED || address != NULL || protection != PROT_NONE) {
+        return mapped;
+    }
+
+    commit_partial_page(mapped, length);
+    if (heap_end == 0 && length >= 64 * HUGE_PAGE) {
         heap_start = (uintptr_t)mapped + MARGIN;
         heap_end = (uintptr_t)mapped + length - MARGIN;
     }
