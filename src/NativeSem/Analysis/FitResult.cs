@@ -72,6 +72,7 @@ internal sealed record FitResult(
             [
                 .. Troubles(fit),
                 .. faults,
+                .. fit.IsSound ? Admissibility.IdleFactors(fit.State) : [],
                 .. problem.Stage.Warnings,
                 .. draws?.Warnings ?? [],
                 .. uncertainty.Warnings.Distinct(),

@@ -3,7 +3,7 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
-/// <summary>Finds estimates that no population could have.</summary>
+/// <summary>Finds estimates that no population could have, or that leave a factor without meaning.</summary>
 internal static class Admissibility
 {
     /// <summary>Allows for the rounding in an estimate that a constraint holds on its bound.</summary>
@@ -68,6 +68,33 @@ internal static class Admissibility
 
         return faults;
     }
+
+    /// <summary>
+    /// Warns of factors that have free paths but explain nothing. The information about those paths vanishes, which a
+    /// test of rank that ignores units cannot see.
+    /// </summary>
+    public static IEnumerable<string> IdleFactors(ModelState state)
+    {
+        ParameterTable table = state.Structure.Table;
+        foreach ((int group, PathState path) in state.Groups.Index())
+        {
+            PathModel model = path.Model;
+            IEnumerable<int> sources = model.Paths.Where(slot => slot.Coordinate >= 0).Select(slot => slot.J);
+            foreach (int node in sources.Where(node => node >= model.Observed).Distinct())
+            {
+                double effect = Length(path.Basis.Row(node)),
+                    covariance = Length(path.Basis.Row(model.Nodes + node));
+                if ((effect * covariance) + Math.Pow(effect * path.NodeMeans[node], 2) < 1e-6)
+                {
+                    yield return $"The factor '{table.Latent[node - model.Observed]}' explains no variance"
+                        + $"{(table.GroupCount > 1 ? $" in group {group + 1}" : "")}, so its loadings may not be "
+                        + "identified at these estimates. Do not trust their standard errors.";
+                }
+            }
+        }
+    }
+
+    private static double Length(ReadOnlySpan<double> x) => Math.Sqrt(Vectors.Dot(x, x));
 
     // A variance in the node's own units that does not vanish with its residual: a factor borrows its indicators'.
     private static double Size(PathState path, double[] values, int node) =>

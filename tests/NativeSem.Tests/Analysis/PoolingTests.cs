@@ -112,21 +112,10 @@ public sealed class PoolingTests
         Table good = Samples.Survey(missing: 0);
         Table other = Samples.Survey(seed: 2, missing: 0);
 
-        // A marker that is unrelated to the other items leaves the model unidentified.
-        Table flat = Samples.Of(
-            ["x1", "x2", "x3"],
-            [
-                .. Enumerable
-                    .Range(0, 3)
-                    .Select(j =>
-                        Enumerable
-                            .Range(0, 300)
-                            .Select(row => (double)(row % 4 == 3 || row % 4 == j ? 1 : -1))
-                            .ToArray()
-                    ),
-            ]
-        );
-        Fitted pooled = Calls.Fit("f =~ x1 + x2 + x3", "", good, flat, other);
+        // No finite loadings make x1 and x2 unrelated while both are related to x3.
+        Table flat = Samples.Uncorrelated(300),
+            unsolvable = flat.With("x3", (x, row) => x + flat["x1"][row] + flat["x2"][row]);
+        Fitted pooled = Calls.Fit("f =~ x1 + x2 + x3", "", good, unsolvable, other);
         Assert.Equal(2, pooled.Result["fit"].Number("imputations"));
         Assert.Matches(@"in 1 of 3 imputations \(2\)", pooled.Warnings);
     }

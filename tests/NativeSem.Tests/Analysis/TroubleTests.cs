@@ -67,6 +67,29 @@ public sealed class TroubleTests
 
     [Theory]
     [InlineData("")]
+    [InlineData("'missing': 'listwise'")]
+    [InlineData("'missing': 'listwise', 'std.lv': true")]
+    [InlineData("'missing': 'two.stage'")]
+    public void A_factor_of_unrelated_items_is_said_to_be_unidentified(string options) =>
+        Assert.Matches(
+            "not (be )?identified",
+            Calls.Fit("f =~ x1 + x2 + x3", options, Samples.Uncorrelated(300)).Warnings
+        );
+
+    [Fact]
+    public void A_factor_without_variance_may_still_shape_the_means() =>
+        Assert.Empty(
+            Calls
+                .Fit(
+                    "i =~ 1*x1 + 1*x2 + 1*x3; s =~ 0*x1 + 1*x2 + x3; s ~~ 0*s + 0*i; i + s ~ 1; x1 + x2 + x3 ~ 0*1",
+                    "",
+                    Data
+                )
+                .Warnings
+        );
+
+    [Theory]
+    [InlineData("")]
     [InlineData("'estimator': 'MLR'")]
     [InlineData("'missing': 'two.stage'")]
     public void With_no_degrees_of_freedom_there_are_errors_and_a_statistic_of_zero(string options)

@@ -57,6 +57,13 @@ internal static class Samples
         );
     }
 
+    /// <summary>Three variables whose sample correlations are exactly 0, for a multiple of four rows.</summary>
+    public static Table Uncorrelated(int rows)
+    {
+        double[] Signs(int j) => [.. Enumerable.Range(0, rows).Select(row => row % 4 == 3 || row % 4 == j ? 1.0 : -1)];
+        return Of(["x1", "x2", "x3"], [Signs(0), Signs(1), Signs(2)]);
+    }
+
     public static Table Of(string[] names, double[][] columns) =>
         new("data", [.. names.Select((name, j) => Column.OfNumbers(name, columns[j]))]);
 
