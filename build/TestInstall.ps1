@@ -30,7 +30,7 @@ function Get-PathWithoutDotnet {
 }
 
 function Assert-Output([bool] $Succeeds, [string] $Pattern, [string[]] $Command) {
-    $program, $arguments = $Command
+    $program, $arguments = $Command[0], @($Command | Select-Object -Skip 1)
     $output = & $program @arguments 2>&1 | Out-String
     if (($LASTEXITCODE -eq 0) -ne $Succeeds -or $output -notmatch $Pattern) {
         Write-Host $output
