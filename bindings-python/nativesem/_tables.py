@@ -68,9 +68,11 @@ class Table(NamedTuple):
             rows, columns = self.texts(), self.columns[1:]
             numbers = np.array([column.values for column in columns]).reshape(len(columns), len(rows)).T
             return pd.DataFrame(numbers, index=_labels(rows), columns=_labels([column.name for column in columns]))
-        frame = pd.DataFrame({place: column.to_array() for place, column in enumerate(self.columns)})
-        frame.columns = _labels([column.name for column in self.columns])
-        return frame
+        named = {column.name: column.to_array() for column in self.columns}
+        if len(named) < len(self.columns):
+            return pd.concat([pd.Series(column.to_array(), name=column.name) for column in self.columns], axis=1)
+        # Copying joins the columns into blocks. That is slow, but pandas warns of a frame in many pieces.
+        return pd.DataFrame(named, copy=len(named) > 50)
 
 
 class Tables:

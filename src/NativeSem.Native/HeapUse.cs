@@ -7,7 +7,7 @@ namespace NativeSem.Native;
 internal readonly struct HeapUse : IDisposable
 {
     /// <summary>A heap up to this size is kept: taking pages back from the system would slow each small fit.</summary>
-    private const long KeptBytes = 128 << 20;
+    private const long KeptBytes = 256 << 20;
 
     /// <summary>
     /// Garbage past this is collected between calls, when nothing is alive, so the next call reuses its pages.

@@ -9,7 +9,7 @@ namespace NativeSem;
 /// </summary>
 public delegate bool ProgressCallback(string step, long done, long total);
 
-/// <summary>The threads, progress and cancellation of one call.</summary>
+/// <summary>The threads, spare memory, progress and cancellation of one call.</summary>
 internal sealed class Work
 {
     /// <summary>Below this many operations a loop is not worth waking another thread.</summary>
@@ -18,17 +18,21 @@ internal sealed class Work
     private readonly Watch watch;
 
     public Work(int threads, ProgressCallback? progress = null)
-        : this(threads, new Watch(progress)) { }
+        : this(threads, new Watch(progress), new SpareArrays()) { }
 
-    private Work(int threads, Watch watch) => (Threads, this.watch) = (threads, watch);
+    private Work(int threads, Watch watch, SpareArrays? spares) =>
+        (Threads, this.watch, Spares) = (threads, watch, spares);
 
     /// <summary>One thread, and nobody watching.</summary>
-    public static Work Quiet { get; } = new(1);
+    public static Work Quiet { get; } = new(1, new Watch(null), null);
 
     public int Threads { get; }
 
+    /// <summary>Null for <see cref="Quiet"/>, which outlives every call.</summary>
+    public SpareArrays? Spares { get; }
+
     /// <summary>The same call on one thread, for the body of a parallel loop.</summary>
-    public Work Serial => Threads == 1 ? this : new Work(1, watch);
+    public Work Serial => Threads == 1 ? this : new Work(1, watch, Spares);
 
     /// <summary>
     /// Reports progress if it is due, and throws if the call is cancelled. Cheap, and safe on any thread.

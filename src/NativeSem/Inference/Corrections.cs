@@ -37,15 +37,10 @@ internal static class Corrections
                 Matrix natural = solution.Along(
                     solution.State.Groups[group].NaturalJacobian(saturated.Completion.At.Precision)
                 );
-                Matrix spread = Product.Of(Product.Of(natural, saturated.FirstOrder, work), saturated.Inverse, work);
-                projections[i]
-                    .Add(
-                        shares[group],
-                        natural,
-                        Product.Of(natural, saturated.Information, work),
-                        spread,
-                        solution.Jacobian(group)
-                    );
+                Matrix weighted = Product.Of(natural, saturated.FirstOrder, work),
+                    spread = Product.Of(weighted, saturated.Inverse, work);
+                Product.Set(weighted, natural, saturated.Information, work);
+                projections[i].Add(shares[group], natural, weighted, spread, solution.Jacobian(group));
             }
         }
 

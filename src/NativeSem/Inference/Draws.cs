@@ -62,36 +62,40 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
         [
             .. ParameterEstimates
                 .WithDefined(estimates.Table, estimates.Values)
-                .Zip(Summaries(estimates.Table, 0.95), (value, summary) => new Estimate(value, summary.Sd)),
+                .Zip(Columns(estimates.Table), (value, draws) => new Estimate(value, Sd(draws))),
         ];
 
     /// <summary>A summary of each row and defined parameter, or of a function that gives as many numbers.</summary>
-    public DrawSummary[] Summaries(ParameterTable table, double level, Func<double[], double[]>? function = null)
+    public DrawSummary[] Summaries(ParameterTable table, double level, Func<double[], double[]>? function = null) =>
+        [.. Columns(table, function).Select(values => Summarize(values, level))];
+
+    private static double Sd(double[] values)
+    {
+        if (values.Length < 2)
+        {
+            return double.NaN;
+        }
+
+        double[] deviations = Vectors.Difference(values, Vectors.Filled(values.Length, Pooling.Mean(values)));
+        return Math.Sqrt(Vectors.Dot(deviations, deviations) / (values.Length - 1));
+    }
+
+    // The finite draws of each number.
+    private IEnumerable<double[]> Columns(ParameterTable table, Func<double[], double[]>? function = null)
     {
         double[][] values = [.. Rows.Select(function ?? (rows => ParameterEstimates.WithDefined(table, rows)))];
-        return
-        [
-            .. Enumerable
-                .Range(0, table.Parameters.Count + table.Definitions.Count)
-                .Select(i => Summarize([.. values.Select(draw => draw[i]).Where(double.IsFinite)], level)),
-        ];
+        return Enumerable
+            .Range(0, table.Parameters.Count + table.Definitions.Count)
+            .Select(i => Array.FindAll(Array.ConvertAll(values, draw => draw[i]), double.IsFinite));
     }
 
     private DrawSummary Summarize(double[] values, double level)
     {
-        if (values.Length < 2)
-        {
-            return new(double.NaN, double.NaN, double.NaN, Rows.Count - values.Length);
-        }
-
+        double sd = Sd(values);
         Array.Sort(values);
-        double mean = values[0] + values.Average(value => value - values[0]);
-        return new(
-            Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1)),
-            Quantile(values, (1 - level) / 2),
-            Quantile(values, (1 + level) / 2),
-            Rows.Count - values.Length
-        );
+        return values.Length < 2
+            ? new(sd, double.NaN, double.NaN, Rows.Count - values.Length)
+            : new(sd, Quantile(values, (1 - level) / 2), Quantile(values, (1 + level) / 2), Rows.Count - values.Length);
     }
 
     // The (R + 1)p-th order statistic (Davison and Hinkley, 1997), interpolated.

@@ -40,6 +40,7 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             {
                 Matrix missing = MomentInformation.Missing(completion, expected, Work);
                 sum.Add(Product.Sandwich(path.NaturalJacobian(implied.Precision), missing, Work), -Shares[group]);
+                missing.Release(Work);
             }
         }
 

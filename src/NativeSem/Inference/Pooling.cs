@@ -46,6 +46,9 @@ internal static class Pooling
         return (df, (r + (2 / (df + 3))) / (r + 1));
     }
 
+    /// <summary>Exact for values that are all alike.</summary>
+    public static double Mean(double[] values) => values[0] + values.Average(value => value - values[0]);
+
     public static double[] Mean(IReadOnlyList<double[]> vectors) =>
         [.. vectors[0].Select((_, i) => Mean([.. vectors.Select(vector => vector[i])]))];
 
@@ -114,8 +117,6 @@ internal static class Pooling
     }
 
     // About the first, so that equal values have exactly their own mean.
-    private static double Mean(double[] values) => values[0] + values.Average(value => value - values[0]);
-
     private static double Increase(double mean, double pooled, double k, int m) =>
         Math.Abs(mean - pooled) < 1e-8 * (1 + Math.Abs(mean)) ? 0 : (m + 1) * (mean - pooled) / (k * (m - 1));
 

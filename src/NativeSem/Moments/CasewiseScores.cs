@@ -35,6 +35,7 @@ internal static class CasewiseScores
         Work work
     )
     {
+        const int Run = 64;
         int p = completion.At.Variables,
             moments = MomentLayout.Count(p),
             width = Vectors.Padded(moments + PatternKernel.Lanes);
@@ -47,7 +48,7 @@ internal static class CasewiseScores
         double[] expected = new double[width];
         MomentLayout.Pack(completion.At.Covariance, expected);
         Matrix sum = new(size, Vectors.Padded(size), work),
-            buffer = new(chunk, width);
+            buffer = new(chunk, width, work);
         Matrix residuals = completion.Buffer(chunk),
             scratch = completion.Buffer(chunk);
         Matrix? projected = directions is null ? null : new Matrix(chunk, sum.Columns);
@@ -56,18 +57,21 @@ internal static class CasewiseScores
             work.Poll();
             int count = Math.Min(chunk, slice.End - start);
             completion.CompleteRows(start, residuals.TopRows(count), scratch);
-            for (int row = 0; row < count; row++)
+            work.For((count + Run - 1) / Run, 40.0 * count * moments, run =>
             {
-                Span<double> score = buffer.Row(row);
-                MomentLayout.Products(residuals, row, p, expected, score);
-                int pattern = completion.Data.Missingness.OfRow[start + row];
-                PatternKernel.Scatter(
-                    score,
-                    1,
-                    completion.Conditional(pattern),
-                    completion.Cells.Moments.AsSpan(completion.Cells.First[pattern])
-                );
-            }
+                for (int row = run * Run; row < Math.Min(count, (run + 1) * Run); row++)
+                {
+                    Span<double> score = buffer.Row(row);
+                    MomentLayout.Products(residuals, row, p, expected, score);
+                    int pattern = completion.Data.Missingness.OfRow[start + row];
+                    PatternKernel.Scatter(
+                        score,
+                        1,
+                        completion.Conditional(pattern),
+                        completion.Cells.Moments.AsSpan(completion.Cells.First[pattern])
+                    );
+                }
+            });
 
             if (projected is not null)
             {

@@ -71,26 +71,12 @@ internal static class MomentInformation
     }
 
     // A mean is the pair of its variable with a constant, which has the place p among variables and p* among pairs.
+    // It uses up the products.
     private static Matrix Assemble(Matrix products, int p, Work work)
     {
-        const int Tile = 32;
         int size = MomentLayout.Count(p);
         double cost = 20.0 * size * size;
-        work.For((size / Tile) + 1, cost, tile =>
-        {
-            int first = tile * Tile,
-                end = Math.Min(size + 1, first + Tile);
-            for (int j = 0; j < end; j++)
-            {
-                Span<double> row = products.Row(j);
-                for (int i = Math.Max(first, j); i < end; i++)
-                {
-                    ref double mirrored = ref products[i, j];
-                    mirrored = row[i] += mirrored;
-                }
-            }
-        });
-
+        products.AddTranspose(work);
         int[][] pairs = new int[p + 1][];
         for (int a = 0; a <= p; a++)
         {
@@ -127,6 +113,7 @@ internal static class MomentInformation
                 }
             }
         });
+        products.Release(work);
         return information;
     }
 

@@ -78,9 +78,10 @@ internal sealed class SaturatedInformation
         const int Band = 384;
         NormalWeight complete = NormalWeight.Covariance(Completion.At);
         int size = Inverse.Rows;
-        double normal = 0,
-            robust = 0;
-        var buffer = new Matrix(Math.Min(Band, size), size);
+        Matrix buffer = new(Math.Min(Band, size), size, work),
+            scores = FirstOrder;
+        double[] normal = new double[size],
+            robust = new double[size];
         for (int first = 0; first < size; first += Band)
         {
             int rows = Math.Min(Band, size - first),
@@ -88,15 +89,17 @@ internal sealed class SaturatedInformation
             Matrix half = complete.Apply(Inverse.Block(first, 0, rows, size), work),
                 whole = buffer.Block(0, 0, rows, rest);
             Product.SetUpper(whole, half, Inverse.Block(0, first, size, rest), work);
-            for (int i = 0; i < rows; i++)
+            work.For(rows, 40.0 * rows * size, i =>
             {
-                Span<double> upper = whole.Row(i)[i..],
-                    scores = FirstOrder.Row(first + i)[(first + i)..];
-                normal += half[i, first + i];
-                robust += (2 * Vectors.Dot(upper, scores)) - (upper[0] * scores[0]);
-            }
+                int row = first + i;
+                Span<double> upper = whole.Row(i)[i..];
+                normal[row] = half[i, row];
+                robust[row] = (2 * Vectors.Dot(upper, scores.Row(row)[row..])) - (upper[0] * scores[row, row]);
+            });
+            half.Release(work);
         }
 
-        return (normal, robust);
+        buffer.Release(work);
+        return (normal.Sum(), robust.Sum());
     }
 }

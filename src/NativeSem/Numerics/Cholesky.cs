@@ -183,7 +183,7 @@ internal sealed class Cholesky
             int first = index * panel;
             Forward(upper, x.Block(0, first, n, Math.Min(panel, n - first)), first, n, work?.Serial);
         });
-        target.Clear();
+        (work ?? Work.Quiet).For(n, 20.0 * n * n, row => target.Row(row).Clear());
         for (int first = 0; first < n; first += panel)
         {
             int end = Math.Min(n, first + panel);
@@ -191,6 +191,7 @@ internal sealed class Cholesky
             Product.AddUpper(target.Corner(end), 1, rows.T, rows, work);
         }
 
+        x.Release(work);
         return target.Mirror(work);
     }
 }

@@ -97,9 +97,20 @@ internal sealed class Matrix
     public Matrix Copy(Work? work = null)
     {
         var copy = new Matrix(Rows, Columns, work);
-        CopyTo(copy);
+        if (work is null)
+        {
+            CopyTo(copy);
+        }
+        else
+        {
+            work.For(Rows, 20.0 * Rows * Columns, row => Row(row).CopyTo(copy.Row(row)));
+        }
+
         return copy;
     }
+
+    /// <summary>Gives the memory to a later matrix of the call. Neither this nor a view may be used again.</summary>
+    public void Release(Work? work) => MatrixMemory.Release(Store, work);
 
     public void CopyTo(Matrix target)
     {
@@ -178,23 +189,10 @@ internal sealed class Matrix
     }
 
     /// <summary>Copies the upper triangle onto the lower, in place.</summary>
-    public Matrix Mirror(Work? work = null)
-    {
-        const int Tile = 32;
-        ArgumentOutOfRangeException.ThrowIfLessThan(Columns, Rows);
-        if (Rows <= Tile)
-        {
-            MirrorRows(0, Rows);
-        }
-        else
-        {
-            (work ?? Work.Quiet).For((Rows + Tile - 1) / Tile, 20.0 * Rows * Rows, tile =>
-                MirrorRows(tile * Tile, Math.Min(Rows, (tile + 1) * Tile))
-            );
-        }
+    public Matrix Mirror(Work? work = null) => Reflection.Apply(this, add: false, work);
 
-        return this;
-    }
+    /// <summary>A + A′, in place.</summary>
+    public Matrix AddTranspose(Work? work = null) => Reflection.Apply(this, add: true, work);
 
     public double[] Diagonal()
     {
@@ -268,24 +266,6 @@ internal sealed class Matrix
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Run(int index, bool whole) => whole ? Cells : Row(index);
-
-    private unsafe void MirrorRows(int first, int end)
-    {
-        fixed (double* store = Store)
-        {
-            nint stride = Stride;
-            for (int j = 0; j < end; j++)
-            {
-                int i = Math.Max(first, j + 1);
-                double* upper = store + Offset + (j * stride),
-                    lower = store + Offset + (i * stride) + j;
-                for (; i < end; i++, lower += stride)
-                {
-                    *lower = upper[i];
-                }
-            }
-        }
-    }
 }
 
 /// <summary>A matrix or its transpose, as a factor of a product.</summary>

@@ -27,17 +27,25 @@ internal static unsafe class MatrixMemory
             throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
         }
 
-        double[] store = length > SharedLength && work?.Threads > 1 ? ClearedOn(work, (int)length) : new double[length];
+        double[] store = length > SharedLength && work is not null ? ClearedOn(work, (int)length) : new double[length];
         fixed (double* first = store)
         {
             return (store, (int)(-(nint)first & (LineBytes - 1)) / sizeof(double));
         }
     }
 
+    public static void Release(double[] store, Work? work)
+    {
+        if (store.Length > SharedLength)
+        {
+            work?.Spares?.Add(store);
+        }
+    }
+
     // The first touch of new pages is slow, so the threads share it.
     private static double[] ClearedOn(Work work, int length)
     {
-        double[] store = GC.AllocateUninitializedArray<double>(length);
+        double[] store = work.Spares?.Take(length) ?? GC.AllocateUninitializedArray<double>(length);
         int parts = (length / SharedLength) + 1;
         work.For(parts, double.PositiveInfinity, part =>
             store.AsSpan((int)((long)length * part / parts)..(int)((long)length * (part + 1) / parts)).Clear()
