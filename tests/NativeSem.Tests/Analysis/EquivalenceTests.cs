@@ -1,3 +1,5 @@
+using NativeSem.Analysis;
+
 namespace NativeSem.Tests;
 
 /// <summary>Analyses that must agree with one another, on seeded random data.</summary>
@@ -117,6 +119,21 @@ public sealed class EquivalenceTests
             Calls.Fit(Samples.TwoFactors, "'threads': 3, " + options, Samples.Survey(rows)),
             0
         );
+
+    // With 34 variables the information is large enough to be reused, which a quiet call never does.
+    [Theory]
+    [InlineData("'estimator': 'MLR'")]
+    [InlineData("'missing': 'robust.two.stage'")]
+    public void Reusing_memory_does_not_change_a_bit(string options)
+    {
+        string model = "f =~ " + string.Join(" + ", Enumerable.Range(1, 34).Select(j => $"x{j}"));
+        Table data = Samples.Correlated(800, 34, 0.1);
+        FitResult fresh = FitResult.Of(new Fit(Problems.Of(model, options, data)));
+        Fitted reusing = Calls.Fit(model, "'threads': 2, " + options, data);
+        Assert.InRange(reusing["rmsea.corrected"], 0, 0.02);
+        Assert.Equal(fresh.Measures.Values, fresh.Measures.Keys.Select(name => reusing[name]));
+        Assert.Equal(fresh.Estimates.Select(estimate => estimate.Se), reusing.Column("se"));
+    }
 
     [Theory]
     [InlineData("")]

@@ -47,6 +47,15 @@ public sealed class KernelTests
         Literal.Near([.. dense.Solve(Literal.Of(a.Diagonal()))], factor.Solve(a.Diagonal()), 1e-11);
     }
 
+    [Theory]
+    [InlineData(33)]
+    [InlineData(801)]
+    public void Adding_the_transpose_in_place_equals_MathNet(int n)
+    {
+        Matrix a = Random(n, n);
+        Literal.Near(Literal.Of(a) + Literal.Of(a).Transpose(), Literal.Of(a.Copy().AddTranspose(new Work(2))), 0);
+    }
+
     [Fact]
     public void Threads_do_not_change_a_bit()
     {
