@@ -22,7 +22,10 @@ def run_options(name: str, replications: int) -> dict[str, Any]:
     parser.add_argument("--replications", type=int, default=replications)
     parser.add_argument("--checkpoints", type=Path, help="a folder in which to keep finished replications")
     given = parser.parse_args()
-    checkpoint = None if given.checkpoints is None else given.checkpoints / f"{name}.jsonl"
+    checkpoint = None
+    if given.checkpoints is not None:
+        given.checkpoints.mkdir(parents=True, exist_ok=True)
+        checkpoint = given.checkpoints / f"{name}.jsonl"
     return {"replications": given.replications, "checkpoint": checkpoint, "seed": 1}
 
 

@@ -57,17 +57,12 @@ internal sealed class ExpressionParser
         text.Append(mark);
     }
 
+    private Operation? Accept(char mark, Operation operation) => Accept(mark) ? operation : null;
+
     private void Sum()
     {
         Product();
-        while (
-            (
-                Accept('+') ? Operation.Add
-                : Accept('-') ? Operation.Subtract
-                : null
-            )
-                is Operation operation
-        )
+        while ((Accept('+', Operation.Add) ?? Accept('-', Operation.Subtract)) is Operation operation)
         {
             Product();
             steps.Add(new(operation));
@@ -77,14 +72,7 @@ internal sealed class ExpressionParser
     private void Product()
     {
         Signed();
-        while (
-            (
-                Accept('*') ? Operation.Multiply
-                : Accept('/') ? Operation.Divide
-                : null
-            )
-                is Operation operation
-        )
+        while ((Accept('*', Operation.Multiply) ?? Accept('/', Operation.Divide)) is Operation operation)
         {
             Signed();
             steps.Add(new(operation));

@@ -1,0 +1,254 @@
+using NativeSem.Inference;
+using NativeSem.Model;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+
+namespace NativeSem.Analysis;
+
+/// <summary>
+/// A likelihood ratio against the saturated model in each imputation, and the two pooled ones of D3 and D4.
+/// </summary>
+internal sealed record LikelihoodRatios(double[] Each, double AtPooled, double Stacked, double Df)
+{
+    public LikelihoodRatios Less(LikelihoodRatios other) =>
+        new(Vectors.Difference(Each, other.Each), AtPooled - other.AtPooled, Stacked - other.Stacked, Df - other.Df);
+
+    public PooledTest Pool(string test) =>
+        !(Df > 0) ? new PooledTest(Df == 0 ? 0 : double.NaN, Df, double.NaN, double.NaN)
+        : test == "D2" ? Pooling.D2(Each, Df)
+        : test == "D3" ? Pooling.D3(Each.Average(), AtPooled, Df, Each.Length)
+        : Pooling.D4(Each.Average(), Stacked, Df, Each.Length);
+}
+
+/// <summary>The D2, D3 or D4 test of fits to imputations, and the fit measures that follow from it.</summary>
+internal sealed class PooledAssessment(PooledFit pooled)
+{
+    private readonly Problem averaged = pooled.Averaged;
+
+    private Preparation Preparation => pooled.Preparation;
+
+    private IReadOnlyList<ImputationFit> Fits => pooled.Fits;
+
+    private string Test => pooled.Test;
+
+    /// <summary>The ratios of the model, or of the baseline.</summary>
+    public LikelihoodRatios Ratios(bool baseline = false)
+    {
+        string prefix = baseline ? "baseline." : "";
+        var ratios = new LikelihoodRatios(
+            [.. Fits.Select(fit => fit.Measures[prefix + "chisq"])],
+            double.NaN,
+            double.NaN,
+            Fits[0].Measures[prefix + "df"]
+        );
+        if (Test == "D2")
+        {
+            return ratios;
+        }
+
+        if (Test == "D4")
+        {
+            Problem stacked = Stacked();
+            return ratios with { Stacked = new Fit(stacked, baseline ? stacked.Baseline() : null).Statistic };
+        }
+
+        // The baseline's estimates are moments, so their mean is its fit to the mean moments.
+        ModelState? state = baseline ? new Fit(averaged, averaged.Baseline()).State : pooled.State();
+        return ratios with
+        {
+            AtPooled = 2 * (MeanLogLikelihood(null) - (state is null ? double.NaN : MeanLogLikelihood(state))),
+        };
+    }
+
+    /// <summary>Why a pooled test has no value, or cannot be trusted.</summary>
+    public string? Caution(PooledTest test, string of) =>
+        test.F < 0 || (test.Increase < 0 && test.Df > 0)
+            ? $"The {Test} statistic {of} "
+                + $"{(test.F < 0 ? "is negative" : "rests on a negative variance between imputations")} "
+                + $"({Wording.Number(test.F < 0 ? test.F : test.Increase, "G3")}). That is a "
+                + "failure of the approximation, not a good fit: "
+                + "use more imputations, or "
+                + $"{(Preparation.Method.IsLikelihood && Test != "D4" ? "pool.test = 'D4'" : "pool = 'moments'")}."
+            : null;
+
+    public Measures Assess(ModelState state, List<string> warnings, List<string> notes)
+    {
+        Method method = Preparation.Method;
+        Measures first = Fits[0].Measures,
+            measures =
+                new()
+                {
+                    ["npar"] = first["npar"],
+                    ["ntotal"] = averaged.Rows,
+                    ["df"] = first["df"],
+                };
+        if (!pooled.IsUsable)
+        {
+            return Blank(first, measures);
+        }
+
+        if (method.Test != "none")
+        {
+            PooledTest[] tests = [Ratios().Pool(Test), Ratios(baseline: true).Pool(Test)];
+            warnings.AddRange(
+                new[] { Caution(tests[0], "of the model"), Caution(tests[1], "of the baseline") }.OfType<string>()
+            );
+            AddTests(measures, tests, !double.IsNaN(first["pvalue"]));
+            if (method.IsLikelihood)
+            {
+                AddCorrected(measures, warnings, notes);
+            }
+        }
+
+        if (method.IsLikelihood)
+        {
+            measures.AddLikelihood(
+                Test == "D2" ? Fits.Average(fit => fit.Measures["logl"]) : MeanLogLikelihood(state),
+                Test == "D2" ? Fits.Average(fit => fit.Measures["unrestricted.logl"]) : MeanLogLikelihood(null),
+                first["npar"],
+                averaged.Rows
+            );
+        }
+
+        ResidualSize.Add(
+            measures,
+            state,
+            averaged.Blocks,
+            averaged.Variables.Count,
+            averaged.HasMeans,
+            averaged.Stage.Unobserved()
+        );
+        return measures;
+    }
+
+    private static Measures Blank(Measures like, Measures known)
+    {
+        foreach (string name in like.Keys)
+        {
+            known.TryAdd(name, double.NaN);
+        }
+
+        return known;
+    }
+
+    // As in lavaan.mi, a scaled test is the pooled plain one with the mean scaling.
+    private void AddTests(Measures measures, PooledTest[] tests, bool hasPValue)
+    {
+        string[] prefixes = ["", "baseline."];
+        Misfit[] misfits = [.. tests.Select(test => new Misfit(test.ChiSquare, test.Df))];
+        var usual = new FitIndices(
+            misfits[0],
+            misfits[1],
+            averaged.Blocks.Sum(block => block.TestCount) / averaged.Blocks.Count
+        );
+        for (int i = 0; i < 2; i++)
+        {
+            measures.AddTest(
+                prefixes[i],
+                "",
+                misfits[i].Statistic,
+                misfits[i].Df,
+                hasPValue ? misfits[i].PValue : double.NaN
+            );
+        }
+
+        (measures["F"], measures["df2"], measures["pvalue.F"]) = (
+            tests[0].F,
+            tests[0].Df2,
+            hasPValue ? tests[0].PValue : double.NaN
+        );
+        measures.AddIndices("", usual);
+        measures.AddIncremental(usual);
+        if (Preparation.Method.Scaling is not Scaling scaling)
+        {
+            return;
+        }
+
+        var scaled = new ScaledTest[2];
+        for (int i = 0; i < 2; i++)
+        {
+            double Mean(string name) => Fits.Average(fit => fit.Measures.GetValueOrDefault(prefixes[i] + name));
+            (double factor, double shift, double df) = (
+                Mean("chisq.scaling.factor"),
+                Mean("chisq.shift"),
+                Mean("df.scaled")
+            );
+            scaled[i] = new ScaledTest(
+                df == 0 ? misfits[i].Statistic : (misfits[i].Statistic / factor) + shift,
+                df,
+                factor,
+                shift
+            );
+            misfits[i] = misfits[i] with { Expected = (df - shift) * factor };
+            measures.AddScaled(prefixes[i], scaled[i], scaling);
+        }
+
+        Assessment.AddScaledIndices(
+            measures,
+            scaling,
+            usual with
+            {
+                Model = misfits[0],
+                Baseline = misfits[1],
+            },
+            scaled[0],
+            scaled[1],
+            Preparation.Method.IsLikelihood
+        );
+    }
+
+    // Indices from a pooled statistic are distorted as FIML's are (Zhang, 2020, section 7.1).
+    private void AddCorrected(Measures measures, List<string> warnings, List<string> notes)
+    {
+        FitIndices indices = CorrectedIndices.Absent;
+        string? absence = PooledMoments.Shortfall(Preparation);
+        if (absence is null)
+        {
+            CorrectedIndices corrected = CorrectedIndices.Of(new Fit(PooledMoments.Problem(Preparation)));
+            (indices, absence) = (corrected.Recommended, corrected.Absence);
+        }
+
+        measures.AddIndices(".corrected", indices);
+        (absence is null ? notes : warnings).Add(
+            absence is null
+                ? "The corrected indices come from one fit to the pooled moments."
+                : $"There are no corrected indices: {absence}."
+        );
+    }
+
+    // The imputations as one data set, weighted to count as one.
+    private Problem Stacked() =>
+        Preparation.ProblemOf(
+            new FirstStage([
+                .. averaged.Blocks.Select(
+                    (block, group) =>
+                    {
+                        Matrix spread = Pooling
+                            .Covariance([.. Fits.Select(fit => fit.Blocks[group].Normal.Mean)])
+                            .Scale(1 - (1.0 / Fits.Count));
+                        return MomentBlock.OfNormal(
+                            block.Rows,
+                            block.Units,
+                            new NormalMoments(block.Normal.Mean, spread.Add(block.Normal.Covariance))
+                        );
+                    }
+                ),
+            ])
+        );
+
+    // Over the imputations, at a model or at the mean moments. Without a mean structure each keeps its own means.
+    private double MeanLogLikelihood(ModelState? state) =>
+        Assessment.LogLikelihood(
+            averaged,
+            [
+                .. (averaged.HasMeans ? Stacked() : averaged).Blocks.Select(
+                    (block, group) =>
+                    {
+                        NormalMoments at = state?.Groups[group].Normal() ?? averaged.Blocks[group].Normal;
+                        at = averaged.HasMeans ? at : new NormalMoments(block.Normal.Mean, at.Covariance);
+                        return at.Factor is null ? double.NaN : block.Normal.Expect(at).Value;
+                    }
+                ),
+            ]
+        );
+}
