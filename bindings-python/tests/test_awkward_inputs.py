@@ -41,6 +41,38 @@ def test_a_negative_variance_is_a_field_and_a_warning_at_the_callers_line():
     assert raised[0].filename == __file__
 
 
+def test_no_convergence_is_a_field_and_a_warning_that_names_parameters():
+    with pytest.warns(NativeSemWarning, match="did not converge.*Still moving: .*x"):
+        fit = nativesem.cfa(ONE_FACTOR, one_factor(), iter_max=1)
+    assert not fit.converged and np.isnan(fit.measures()["rmsea"])
+
+
+def test_a_factor_correlation_above_one_is_named(bfi):
+    with pytest.warns(NativeSemWarning, match="f ~~ g is above 1"):
+        assert not nativesem.cfa("f =~ N1 + N3; g =~ N2 + N4", bfi).admissible
+
+
+def test_a_negative_d3_is_said_and_has_no_p():
+    data = one_factor(missing=0)
+    with pytest.warns(NativeSemWarning, match="D3 statistic of the model is negative"):
+        fit = nativesem.sem("x1 ~ 0*1", [data - 3, data + 3], pool_test="D3")
+    assert fit.measures()[["pvalue", "rmsea"]].isna().all()
+
+
+def test_imputations_that_do_not_converge_are_counted():
+    frames = [one_factor(seed=seed, missing=0) for seed in (1, 2)]
+    with pytest.warns(NativeSemWarning, match="in 2 of 2 imputations"):
+        assert not nativesem.cfa(ONE_FACTOR, frames, iter_max=1).converged
+
+
+def test_a_category_that_one_group_lacks_is_named():
+    data = (one_factor(400, missing=0) > 0).astype(int).assign(g=["a", "b"] * 200)
+    data.loc[0, "x2"] = 2
+    with pytest.warns(NativeSemWarning, match="'x2' has no rows in the category '2' in group 'b'"):
+        fit = nativesem.cfa(ONE_FACTOR, data, ordered=True, group="g")
+    assert list(fit.estimates().query("lhs == 'x2' and op == '|'")["group"]) == [1, 2]
+
+
 def test_an_unidentified_model_has_no_errors_that_look_valid():
     with pytest.warns(NativeSemWarning, match="identif.*f ?(=~|~~)"):
         fit = nativesem.cfa("f =~ NA*x1 + x2 + x3 + x4", one_factor())

@@ -61,6 +61,35 @@ test_that("trouble in a fit is a warning that names its cause", {
   expect_false(fit$converged)
 })
 
+test_that("sparse data and improper estimates are named", {
+  warns <- function(pattern, ...) expect_match(capture_warnings(nsem_cfa(...)), pattern, all = FALSE)
+  warns("Coverage is low.*'x3'", two_factors, changed("x3", replace(items$x3, -(1:25), NA)))
+  warns("x4 ~~ x4 is negative", "f =~ x4 + 0.2 * x5 + 0.2 * x6", items)
+  warns("f ~~ g is above 1", "f =~ x1 + x4; g =~ x3 + x5", items)
+  expect_refused(nsem_cfa(two_factors, na.omit(items)[1:5, ], missing = "two.stage"), "too few rows")
+})
+
+test_that("with no degrees of freedom there are errors and a statistic of 0", {
+  fit <- nsem_sem("x2 ~ a * x3; b := 2 * a", items, estimator = "MLR")
+  rows <- nsem_estimates(fit)
+  expect_equal(unname(nsem_measures(fit, c("df", "chisq"))), c(0, 0))
+  expect_equal(rows$se[rows$op == ":="], 2 * rows$se[1])
+})
+
+test_that("trouble in imputations is said", {
+  whole <- complete[names(items)]
+  expect_warning(alike <- nsem_cfa(two_factors, list(whole, whole)), "all alike")
+  expect_equal(nsem_measures(alike, "pvalue"), nsem_measures(nsem_cfa(two_factors, whole), "pvalue"), tolerance = 1e-6)
+  apart <- list(whole - 8, whole - 2)
+  said <- capture_warnings(fit <- nsem_sem("x1 ~ 0 * 1", apart, pool.test = "D3"))
+  expect_match(said, "D3 statistic of the model is negative", all = FALSE)
+  expect_true(is.na(nsem_measures(fit, "pvalue")))
+  expect_match(capture_warnings(nsem_cfa(two_factors, apart, iter.max = 1)), "in 2 of 2 imputations", all = FALSE)
+  binary <- as.data.frame(lapply(whole, function(x) 1 * (x > median(x))))
+  said <- capture_warnings(nsem_cfa(two_factors, list(`[<-`(binary, 1, "x2", 2), binary), ordered = TRUE))
+  expect_match(said, "'x2' has no rows in the category '2' in imputation 2", all = FALSE)
+})
+
 test_that("bad data are refused by name", {
   refused <- function(data, pattern) expect_refused(nsem_cfa(two_factors, data), pattern)
   refused(setNames(items, c("X1", names(items)[-1])), "'x1' is not in the data.*'X1'")
@@ -84,5 +113,7 @@ test_that("bad options are refused, never ignored", {
   expect_refused(nsem_cfa(two_factors, items, std.lv = TRUE, std_lv = FALSE), "twice")
   expect_refused(nsem_cfa(two_factors, items, "MLR"), "needs a name")
   expect_refused(nsem_cfa("f <~ x1 + x2", items), "<~")
+  expect_refused(nsem_cfa(c("level: 1", two_factors), items), "level")
+  expect_refused(nsem_cfa(c(two_factors, "p := q; q := p"), items), "'p'")
   expect_refused(summary(clean, standardised = TRUE), "'standardized'")
 })
