@@ -66,6 +66,18 @@ static void works_when_the_host_has_taken_most_of_a_cap(void)
     CHECK(in_child(fit_small) == 0);
 }
 
+/* The core's heap is reserved by then, but no room is left for a thread's stack. */
+static void works_when_no_thread_can_be_started(void)
+{
+    cap(1000 * MB);
+    fit_small();
+    void *spare = mmap(NULL, 5 * MB, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    while (mmap(NULL, MB, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED) {
+    }
+    CHECK(munmap(spare, 5 * MB) == 0);
+    threaded_chisq();
+}
+
 static size_t capped_at, piece_size;
 
 static void run_out(void)
@@ -123,6 +135,7 @@ int main(void)
     RUN(too_small_a_cap_is_an_error);
     RUN(running_out_is_an_error);
     RUN(works_when_the_host_has_taken_most_of_a_cap);
+    RUN(works_when_no_thread_can_be_started);
     RUN(input_past_the_limits_is_refused_under_a_cap);
     RUN(flat_over_100000_fits);
 #endif

@@ -89,18 +89,15 @@ internal sealed class Work
         }
 
         var loop = new Loop(count, body, watch);
-        for (int helper = 1; helper < threads; helper++)
-        {
-            ThreadPool.UnsafeQueueUserWorkItem(loop, preferLocal: false);
-        }
-
+        HelperThreads.Offer(loop.Execute, threads - 1);
         loop.Execute();
         loop.Join();
     }
 
-    private sealed class Loop(int count, Action<int> body, Watch watch) : IThreadPoolWorkItem
+    // Nothing here allocates, so a lack of memory cannot end the loop while another thread is still in it.
+    private sealed class Loop(int count, Action<int> body, Watch watch)
     {
-        private readonly object gate = new();
+        private SpinLock gate = new(enableThreadOwnerTracking: false);
         private int taken;
         private int finished;
         private volatile int failedItem = int.MaxValue;
@@ -111,35 +108,22 @@ internal sealed class Work
             while (Interlocked.Increment(ref taken) - 1 is int item && item < count)
             {
                 Run(item);
-                if (Interlocked.Increment(ref finished) == count)
-                {
-                    lock (gate)
-                    {
-                        Monitor.Pulse(gate);
-                    }
-                }
+                Interlocked.Increment(ref finished);
             }
         }
 
         // The caller's memory is borrowed, so nothing may still run when this returns, even after a failure.
         public void Join()
         {
-            SpinWait spin = default;
+            long start = Stopwatch.GetTimestamp();
             while (Volatile.Read(ref finished) < count)
             {
                 watch.Report();
-                if (spin.Count < 200)
-                {
-                    spin.SpinOnce(sleep1Threshold: -1);
-                    continue;
-                }
-
-                lock (gate)
-                {
-                    _ = Volatile.Read(ref finished) < count && Monitor.Wait(gate, 50);
-                }
+                Thread.Sleep(Stopwatch.GetElapsedTime(start).TotalMilliseconds < 10 ? 0 : 1);
             }
 
+            // A busy helper may come to this loop much later, and must not keep the body's memory until then.
+            body = null!;
             if (failure is not null)
             {
                 ExceptionDispatchInfo.Throw(failure);
@@ -160,13 +144,14 @@ internal sealed class Work
             }
             catch (Exception error)
             {
-                lock (gate)
+                bool held = false;
+                gate.Enter(ref held);
+                if (item < failedItem)
                 {
-                    if (item < failedItem)
-                    {
-                        (failedItem, failure) = (item, error);
-                    }
+                    (failedItem, failure) = (item, error);
                 }
+
+                gate.Exit();
             }
         }
     }

@@ -33,9 +33,9 @@ internal static class NumericColumns
         {
             // A column that is already in use is no suggestion. A list shows a file that was split at the wrong sign.
             string hint = Wording.Suggestion(absent[0], available.Except(names));
-            if (hint.Length == 0 && available.Count > 0)
+            if ((hint.Length == 0 || absent.Count > 2) && available.Count > 0)
             {
-                hint = $" The data have {Wording.Count(available.Count, "column")}: {Wording.Names(available)}.";
+                hint += $" The data have {Wording.Count(available.Count, "column")}: {Wording.Names(available)}.";
             }
 
             throw new SemException(
