@@ -33,13 +33,13 @@ jobs:
         with:
           use-public-rspm: true
       - if: runner.os != 'Linux'
-        run: python -m pip install setuptools wheel pandas matplotlib pytest mypy flake8
+        run: python -m pip install setuptools wheel pandas matplotlib pytest mypy flake8 distributed
       - if: runner.os != 'Linux'
         shell: Rscript {0}
         run: |
           install.packages(c(
             "testthat", "lintr", "remotes", "lavaan", "psych", "mice", "semTools", "Amelia", "generics", "tibble",
-            "data.table", "haven"
+            "data.table", "haven", "future"
           ))
 
       - if: runner.os != 'Windows'

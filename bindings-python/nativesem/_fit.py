@@ -170,7 +170,9 @@ class Fit:
 
     def _headline(self) -> str:
         settings = self.settings
-        return (f"{settings['type']} by {settings['estimator']}, missing = {settings['missing']}, {self.nobs} rows, "
+        imputations = self._state("imputations")
+        missing = f"{imputations:.0f} imputations" if imputations > 0 else f"missing = {settings['missing']}"
+        return (f"{settings['type']} by {settings['estimator']}, {missing}, {self.nobs} rows, "
                 f"{self._state('npar'):.0f} parameters, {'converged' if self.converged else 'NOT converged'}")
 
     def _inputs(self, number: int) -> list[Table]:
