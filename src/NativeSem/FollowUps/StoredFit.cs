@@ -216,8 +216,13 @@ internal sealed class StoredFit
             return new Fit(problem);
         }
 
+        if (stored.Length != structure.Table.Parameters.Count(row => !row.Hidden))
+        {
+            throw Damaged("partable");
+        }
+
         // Hidden means are not stored, and start where the stored rows leave them at the sample's.
-        (stored.Length <= rows.Length ? stored : throw Damaged("partable")).CopyTo(rows, 0);
+        stored.CopyTo(rows, 0);
         double[] theta = structure.Coordinates(rows);
         foreach (
             Slot slot in structure.Groups.SelectMany(group => group.Intercepts).Where(slot => slot.Row >= stored.Length)

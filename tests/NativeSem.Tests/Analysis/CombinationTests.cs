@@ -197,7 +197,7 @@ public sealed class CombinationTests
     public void A_damaged_stored_fit_is_followed_up_or_refused()
     {
         Fitted fit = Calls.Fit(Models[0], "'group': 'group', 'bootstrap': 3, 'seed': 1", Samples.Survey(200));
-        Parallel.For(0, Count / 3, seed =>
+        Parallel.For(0, Count / 2, seed =>
         {
             var random = new Random(seed);
             TableSet tables = [.. fit.Result];
