@@ -41,7 +41,8 @@ internal static class CasewiseScores
             width = Vectors.Padded(moments + PatternKernel.Lanes);
         int chunk = Math.Min(
             moments < 100 ? 64
-                : moments < 20000 ? 256
+                : moments < 1000 ? 256
+                : moments < 20000 ? 768
                 : 16,
             slice.End - slice.Start
         );

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace NativeSem.Numerics;
 
@@ -220,6 +221,16 @@ internal static unsafe class ProductKernel
         nint stepA = tile->StepA,
             stepB = tile->StepB,
             end = stepA * tile->Depth;
+        if (Sse.IsSupported && tile->Depth > 64)
+        {
+            // The tile of C is needed only at the end, and may lie in memory or in another core's cache.
+            for (double* c = tile->C, last = c + (rows * tile->StrideC); c < last; c += tile->StrideC)
+            {
+                Sse.Prefetch0(c);
+                Sse.Prefetch0(c + TileColumns - 1);
+            }
+        }
+
         Vector<double> l0 = default,
             l1 = default,
             l2 = default,
