@@ -144,13 +144,10 @@ internal static class Corrections
                 measured = new(jacobian.Rows, jacobian.Columns);
             int size = measure.Rows,
                 first = gamma.Rows - size;
-            Product.Set(
-                measured.Block(0, first, jacobian.Rows, size),
-                jacobian.Block(0, first, jacobian.Rows, size),
-                measure,
-                work
-            );
-            projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, gamma, work), measured);
+            Product
+                .OfSparse(jacobian.Block(0, first, jacobian.Rows, size), measure, work)
+                .CopyTo(measured.Block(0, first, jacobian.Rows, size));
+            projection.Add(shares[group], jacobian, weighted, Product.OfSparse(weighted, gamma, work), measured);
             statistic += block.Rows * block.Normal.Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));
         }

@@ -41,7 +41,7 @@ internal sealed class SecondStage(
             Matrix gamma = covariance(group),
                 jacobian = solution.Jacobian(group).TopRows(directions);
             Matrix weighted = groupWeight.Apply(jacobian, work),
-                spread = Product.Of(weighted, gamma, work);
+                spread = Product.OfSparse(weighted, gamma, work);
             projection.Add(shares[group], jacobian, weighted, spread);
             if (!wholeTraces.TryGetValue(groupWeight, out (double Trace, double Square) whole))
             {
@@ -71,7 +71,7 @@ internal sealed class SecondStage(
         {
             Matrix jacobian = solution.Jacobian(group),
                 weighted = weight(solution.State, group).Apply(jacobian, work);
-            projection.Add(shares[group], jacobian, weighted, Product.Of(weighted, covariance(group), work));
+            projection.Add(shares[group], jacobian, weighted, Product.OfSparse(weighted, covariance(group), work));
         }
 
         return projection;

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace NativeSem.Numerics;
 
 /// <summary>Matrix products.</summary>
@@ -7,6 +9,37 @@ internal static class Product
     {
         var result = new Matrix(a.Rows, b.Columns, work);
         Set(result, a, b, work);
+        return result;
+    }
+
+    /// <summary>AB for an A that may be mostly zeros, as a Jacobian is. Those zeros ignore a NaN in B.</summary>
+    public static Matrix OfSparse(Matrix a, Matrix b, Work? work = null)
+    {
+        // Row by row, an operation takes several times as long as in the blocked product.
+        long zeros = 0,
+            cells = (long)a.Rows * a.Columns;
+        for (int i = 0; i < a.Rows; i++)
+        {
+            zeros += MemoryMarshal.Cast<double, long>(a.Row(i)).Count(0);
+        }
+
+        if (cells - zeros > cells / 8)
+        {
+            return Of(a, b, work);
+        }
+
+        var result = new Matrix(a.Rows, b.Columns, work);
+        (work ?? Work.Quiet).For(a.Rows, 8.0 * (cells - zeros) * b.Columns, i =>
+        {
+            Span<double> factors = a.Row(i);
+            for (int k = 0; k < factors.Length; k++)
+            {
+                if (factors[k] != 0)
+                {
+                    Vectors.Add(result.Row(i), factors[k], b.Row(k));
+                }
+            }
+        });
         return result;
     }
 

@@ -56,6 +56,17 @@ public sealed class KernelTests
         Literal.Near(Literal.Of(a) + Literal.Of(a).Transpose(), Literal.Of(a.Copy().AddTranspose(new Work(2))), 0);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(19)]
+    public void A_product_with_a_sparse_factor_equals_MathNet(int spacing)
+    {
+        Matrix dense = Random(40, 70),
+            b = Random(70, 33),
+            a = Matrix.Of(40, 70, (i, j) => (i + j) % spacing == 0 ? dense[i, j] : 0);
+        Literal.Near(Literal.Of(a) * Literal.Of(b), Literal.Of(Product.OfSparse(a, b)), 1e-14);
+    }
+
     [Fact]
     public void Threads_do_not_change_a_bit()
     {
