@@ -2,19 +2,33 @@
 
 need_lavaan <- function() if (!requireNamespace("lavaan", quietly = TRUE)) refuse("This needs the package lavaan.")
 
+# The options of lavaan, in any of its versions, that would change the results unless they have these values.
+only_values <- list(
+  conditional.x = FALSE, std.ov = FALSE, correlation = FALSE, mimic = "lavaan", ridge = 0, gamma.unbiased = FALSE,
+  gamma.n.minus.one = FALSE, gamma.vcov.mplus = FALSE, gamma.wls.mplus = FALSE, rmsea.scaled.mplus = FALSE,
+  sample.cov.robust = FALSE, baseline.type = "independence", baseline.fixed.x.free.cov = TRUE
+)
+
+by_moments <- function(options) grepl("two.stage", options$missing) || options$se == "robust.sem"
+
 # What a lavaan fit does that we do not.
 unsupported_in <- function(fit) {
   options <- lavaan::lavInspect(fit, "options")
   data <- fit@Data
+  is_ml <- options$estimator == "ML"
   has_own <- function(name) !is.null(fit@call[[name]])
   found <- c(
     cluster = length(data@cluster) > 0, sampling.weights = length(data@sampling.weights) > 0,
-    conditional.x = isTRUE(options$conditional.x), std.ov = isTRUE(options$std.ov),
-    correlation = isTRUE(options$correlation), `likelihood = "wishart"` = identical(options$likelihood, "wishart"),
+    `likelihood = "wishart"` = identical(options$likelihood, "wishart"),
     `parameterization = "theta"` = length(data@ordered) > 0 && options$parameterization != "delta",
-    mimic = !is.null(options$mimic) && options$mimic != "lavaan", ridge = any(options$ridge > 0),
-    WLS.V = has_own("WLS.V"), NACOV = has_own("NACOV"), auxiliary = length(options$auxiliary) > 0,
-    zero.add = has_own("zero.add"), gamma.unbiased = isTRUE(options$gamma.unbiased),
+    `auxiliaries (give the syntax and aux instead)` =
+      length(options$auxiliary) > 0 || has_own("aux") || length(fit@external[["aux"]]) > 0,
+    vapply(c("WLS.V", "NACOV", "zero.add", "zero.keep.margins"), has_own, NA),
+    vapply(names(only_values), function(name) any(options[[name]] != only_values[[name]]), NA),
+    vapply(c("information", "h1.information"), function(name) length(unique(options[[name]])) > 1, NA),
+    h1.information = is_ml && !by_moments(options) && options$h1.information[1] != "structured",
+    sample.cov.rescale = is_ml && data@data.type == "full" && isFALSE(options$sample.cov.rescale),
+    scaled.test = is_ml && any(options$scaled.test != "standard"),
     observed.information = options$se %in% c("standard", "robust.huber.white") &&
       options$information[1] == "observed" && options$observed.information[1] != "hessian"
   )
@@ -24,11 +38,15 @@ unsupported_in <- function(fit) {
 # The options that follow from lavaan's estimator and its treatment of missing values.
 lavaan_method <- function(fit) {
   options <- lavaan::lavInspect(fit, "options")
-  test <- c(setdiff(options$test, c("standard", if (options$estimator == "ULS") "browne.residual.nt")), "standard")[1]
-  by_moments <- grepl("two.stage", options$missing) || options$se == "robust.sem"
+
+  # ULS has a residual test and normal-theory errors by default, and lavaan 0.7 adds such a test to every ML fit.
+  extra <- setdiff("browne.residual.nt.model", options$standard.test)
+  if (options$estimator == "ULS") extra <- c(extra, "browne.residual.nt")
+  test <- c(setdiff(options$test, c("standard", extra)), "standard")[1]
+  se <- if (options$estimator != "ULS" || options$se != "robust.sem.nt") options$se
   list(
-    estimator = options$estimator, se = options$se, test = test, information = options$information[1],
-    h1.information = if (options$estimator == "ML" && by_moments) options$h1.information[1],
+    estimator = options$estimator, se = se, test = test, information = options$information[1],
+    h1.information = if (options$estimator == "ML" && by_moments(options)) options$h1.information[1],
     bootstrap = if (options$se == "bootstrap") options$bootstrap[[1]]
   )
 }
@@ -54,7 +72,9 @@ lavaan_moments <- function(fit) {
 from_lavaan <- function(fit, data, given) {
   need_lavaan()
   unsupported <- unsupported_in(fit)
-  if (length(unsupported) > 0) refuse("The lavaan fit uses ", toString(unsupported), ", which is not supported.")
+  if (length(unsupported) > 0) {
+    refuse("The lavaan fit has settings that cannot be taken over: ", toString(unsupported), ".")
+  }
   has_rows <- fit@Data@data.type == "full"
   options <- list(missing = lavaan::lavInspect(fit, "options")$missing)
   if (!any(c("missing", "estimator") %in% names(given))) options <- c(options, lavaan_method(fit))

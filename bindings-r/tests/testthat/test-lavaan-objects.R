@@ -29,6 +29,20 @@ test_that("what a lavaan fit does and we do not is refused", {
   expect_refused(nsem_sem(quietly(cfa(two_factors, complete, cluster = "agemo"))), "cluster")
   expect_refused(nsem_sem(cfa(two_factors, complete, sampling.weights = "ageyr")), "sampling.weights")
   expect_refused(nsem_sem(cfa(two_factors, complete, likelihood = "wishart")), "wishart")
+  expect_refused(nsem_sem(quietly(semTools::cfa.auxiliary(two_factors, school, aux = "x9"))), "auxiliaries")
+  settings <- list(
+    h1.information = "unstructured", sample.cov.rescale = FALSE, gamma.n.minus.one = TRUE, std.ov = TRUE,
+    information = c("expected", "observed")
+  )
+  for (name in names(settings)) {
+    expect_refused(nsem_sem(do.call("cfa", c(list(two_factors, complete), settings[name]))), name)
+  }
+})
+
+test_that("the residual test that lavaan 0.7 adds to every ML fit is no obstacle", {
+  theirs <- cfa(two_factors, school, missing = "fiml")
+  theirs@Options$test <- c("standard", "browne.residual.nt.model")
+  expect_same_fit(nsem_cfa(theirs), nsem_cfa(two_factors, school))
 })
 
 test_that("a fit becomes a lavaan object at the same estimates, without an iteration", {
