@@ -37,9 +37,9 @@ internal static class HelperThreads
                     Waiting.Release();
                 }
             }
-            catch (OutOfMemoryException)
+            catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
             {
-                // This is also how .NET reports a thread that the system refuses.
+                // This is how .NET reports a thread that the system refuses.
             }
         }
     }
