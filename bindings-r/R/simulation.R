@@ -74,31 +74,49 @@ study_tasks <- function(request, chunk) {
   })
 }
 
+# The value of the code, or NULL if the worker that it needs is lost.
+unless_lost <- function(code) tryCatch(code, FutureError = function(error) NULL)
+
+start_task <- function(task) {
+  given <- list(run_task = run_task, task = task)
+  call <- quote(run_task(task))
+  list(task = task, future = unless_lost(
+    future::future(call, substitute = FALSE, globals = given, packages = "nativesem", seed = NULL)
+  ))
+}
+
+# A lost worker's task goes out again. If the plan keeps failing, what is left stays pending for the core's threads.
 distribute <- function(request, chunk) {
   if (!requireNamespace("future", quietly = TRUE)) refuse("future = TRUE needs the package future.")
   tasks <- study_tasks(request, chunk)
   total <- sum(vapply(tasks, function(task) length(task$replications), 0))
   watch <- watcher(request$progress)
   if (!is.null(watch)) on.exit(watch$finish())
-  call <- quote(run_task(task))
+  workers <- future::nbrOfWorkers()
   out <- list()
-  done <- 0
-  while (done < total) {
-    while (length(tasks) > 0 && length(out) < future::nbrOfWorkers()) {
-      given <- list(run_task = run_task, task = tasks[[1]])
-      started <- future::future(call, substitute = FALSE, globals = given, packages = "nativesem", seed = NULL)
-      out <- c(out, list(started))
-      tasks <- tasks[-1]
-    }
-    ready <- vapply(out, future::resolved, NA)
-    if (!any(ready)) Sys.sleep(0.02)
-    for (lines in lapply(out[ready], future::value)) {
-      operate("study.save", list(checkpoint = request$checkpoint, lines = lines))
+  done <- losses <- 0
+  while (done < total && losses <= 3 * min(workers, total)) {
+    starting <- seq_len(min(length(tasks), workers - length(out)))
+    out <- c(out, lapply(tasks[starting], start_task))
+    tasks[starting] <- NULL
+    ended <- vapply(out, function(job) is.null(job$future) || !isFALSE(unless_lost(future::resolved(job$future))), NA)
+    if (!any(ended)) Sys.sleep(0.02)
+    for (job in out[ended]) {
+      lines <- if (!is.null(job$future)) unless_lost(future::value(job$future))
+      if (is.null(lines)) {
+        tasks <- c(tasks, list(job$task))
+      } else {
+        operate("study.save", list(checkpoint = request$checkpoint, lines = lines))
+      }
+      losses <- if (is.null(lines)) losses + 1 else 0
       done <- done + length(lines)
     }
-    out <- out[!ready]
-    if (!is.null(watch) && !watch$report("Study", done, total)) break
+    out <- out[!ended]
+    if (!is.null(watch) && !watch$report("Study", done, total)) {
+      return()
+    }
   }
+  if (done < total) caution("The future plan keeps failing, so the rest of the study runs in this process.")
 }
 
 summary.nsem_study <- function(object, alpha = 0.05, admissible = FALSE, ...) {

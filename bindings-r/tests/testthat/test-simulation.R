@@ -45,26 +45,27 @@ test_that("threads change nothing", {
   expect_identical(run_study(threads = 3), expected)
 })
 
-test_that("futures give the same frame, also after a worker is killed and the study resumes", {
+test_that("futures give the same frame, also after a resume and with a worker killed midway", {
   skip_if_not_installed("future")
   skip_on_os("windows")
-  on.exit(future::plan("sequential"))
-  with_workers <- function() {
-    workers <- parallel::makeCluster(2)
-    future::plan("cluster", workers = workers)
-    workers
-  }
-  workers <- with_workers()
+  workers <- parallel::makeCluster(2)
+  pids <- unlist(parallel::clusterCall(workers, Sys.getpid))
+  future::plan("cluster", workers = workers)
+  on.exit({
+    tools::pskill(pids, tools::SIGKILL)
+    quietly(try(future::plan("sequential"), silent = TRUE))
+    for (worker in workers) try(close(worker$con), silent = TRUE)
+  })
   expect_identical(run_study(future = TRUE, chunk = 7), expected)
 
   path <- tempfile()
-  victims <- unlist(parallel::clusterCall(workers, Sys.getpid))
-  kill <- function(step, done, total) if (done >= 10) tools::pskill(victims, tools::SIGKILL)
-  expect_error(quietly(run_study(future = TRUE, chunk = 2, checkpoint = path, progress = kill)))
+  halt <- function(step, done, total) if (done >= 10) stop("halted")
+  expect_error(run_study(future = TRUE, chunk = 2, checkpoint = path, progress = halt), "halted")
   expect_true(length(readLines(path)) %in% 11:60)
-
-  quietly(try(future::plan("sequential"), silent = TRUE))
-  workers <- with_workers()
-  on.exit(parallel::stopCluster(workers), add = TRUE)
   expect_identical(run_study(future = TRUE, checkpoint = path), expected)
+
+  killed <- FALSE
+  kill <- function(step, done, total) if (done >= 10 && !killed) killed <<- tools::pskill(pids[1], tools::SIGKILL)
+  expect_identical(quietly(run_study(future = TRUE, chunk = 2, progress = kill)), expected)
+  expect_true(killed)
 })
