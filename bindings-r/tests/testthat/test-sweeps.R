@@ -1,6 +1,9 @@
 # Every model that an example of the installed lavaan fits, found by running the example with a recorder in place of
 # the fitting functions.
 recorded_examples <- function() {
+  # Some examples write files.
+  home <- setwd(tempdir())
+  on.exit(setwd(home))
   calls <- list()
   recorder <- function(type) {
     function(model, data = NULL, ...) {
