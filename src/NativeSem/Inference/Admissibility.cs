@@ -82,8 +82,8 @@ internal static class Admissibility
             IEnumerable<int> sources = model.Paths.Where(slot => slot.Coordinate >= 0).Select(slot => slot.J);
             foreach (int node in sources.Where(node => node >= model.Observed).Distinct())
             {
-                double effect = Length(path.Basis.Row(node)),
-                    covariance = Length(path.Basis.Row(model.Nodes + node));
+                double effect = Vectors.Norm(path.Basis.Row(node)),
+                    covariance = Vectors.Norm(path.Basis.Row(model.Nodes + node));
                 if ((effect * covariance) + Math.Pow(effect * path.NodeMeans[node], 2) < 1e-6)
                 {
                     yield return $"The factor '{table.Latent[node - model.Observed]}' explains no variance"
@@ -93,8 +93,6 @@ internal static class Admissibility
             }
         }
     }
-
-    private static double Length(ReadOnlySpan<double> x) => Math.Sqrt(Vectors.Dot(x, x));
 
     // A variance in the node's own units that does not vanish with its residual: a factor borrows its indicators'.
     private static double Size(PathState path, double[] values, int node) =>

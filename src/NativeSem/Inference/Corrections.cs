@@ -37,9 +37,10 @@ internal static class Corrections
                 Matrix natural = solution.Along(
                     solution.State.Groups[group].NaturalJacobian(saturated.Completion.At.Precision)
                 );
-                Matrix weighted = Product.Of(natural, saturated.FirstOrder, work),
-                    spread = Product.Of(weighted, saturated.Inverse, work);
-                Product.Set(weighted, natural, saturated.Information, work);
+                Matrix half = Product.Of(natural, saturated.FirstOrder, work),
+                    spread = Product.Of(half, saturated.Inverse, work);
+                half.Release(work);
+                Matrix weighted = Product.Of(natural, saturated.Information, work);
                 projections[i].Add(shares[group], natural, weighted, spread, solution.Jacobian(group));
             }
         }

@@ -69,7 +69,7 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             }
         }
 
-        return rows.Add(rows.Transpose());
+        return rows.AddTranspose();
     }
 
     /// <summary>The mean cross-product of the rows' scores, within the directions.</summary>

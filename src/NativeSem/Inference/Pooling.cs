@@ -46,7 +46,7 @@ internal static class Pooling
         return (df, (r + (2 / (df + 3))) / (r + 1));
     }
 
-    /// <summary>Exact for values that are all alike.</summary>
+    /// <summary>About the first, so that equal values have exactly their own mean.</summary>
     public static double Mean(double[] values) => values[0] + values.Average(value => value - values[0]);
 
     public static double[] Mean(IReadOnlyList<double[]> vectors) =>
@@ -116,7 +116,6 @@ internal static class Pooling
         return new PooledTest(stacked / (k * (1 + r)), k, k * Fraction(r, m).Df, r);
     }
 
-    // About the first, so that equal values have exactly their own mean.
     private static double Increase(double mean, double pooled, double k, int m) =>
         Math.Abs(mean - pooled) < 1e-8 * (1 + Math.Abs(mean)) ? 0 : (m + 1) * (mean - pooled) / (k * (m - 1));
 

@@ -53,10 +53,7 @@ internal sealed class Composition
     public (Units Units, Matrix Weights) Standardize(Units columns)
     {
         Matrix scaled = Matrix.Of(weights.Rows, weights.Columns, (i, j) => weights[i, j] * columns.Scale[j]);
-        double[] scales =
-        [
-            .. Enumerable.Range(0, scaled.Rows).Select(i => Math.Sqrt(Vectors.Dot(scaled.Row(i), scaled.Row(i)))),
-        ];
+        double[] scales = [.. Enumerable.Range(0, scaled.Rows).Select(i => Vectors.Norm(scaled.Row(i)))];
         return (
             new Units(weights.Times(columns.Centre), scales),
             Matrix.Of(scaled.Rows, scaled.Columns, (i, j) => scaled[i, j] / scales[i])

@@ -106,7 +106,7 @@ internal static class Elimination
     public static Matrix NullSpace(Matrix matrix, double[] scales)
     {
         Matrix a = Matrix.Of(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j] * scales[j]);
-        double[] sizes = [.. Enumerable.Range(0, a.Rows).Select(i => Math.Sqrt(Vectors.Dot(a.Row(i), a.Row(i))))];
+        double[] sizes = [.. Enumerable.Range(0, a.Rows).Select(i => Vectors.Norm(a.Row(i)))];
         var pivotRows = new Dictionary<int, int>();
         for (int i = 0; i < a.Rows; i++)
         {

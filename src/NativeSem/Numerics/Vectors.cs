@@ -127,6 +127,8 @@ internal static unsafe class Vectors
         return result;
     }
 
+    public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
+
     public static double[] Difference(ReadOnlySpan<double> x, ReadOnlySpan<double> y) => Sum(x, -1, y);
 
     public static double[] Filled(int length, double value)
