@@ -1,4 +1,5 @@
 using NativeSem.Data;
+using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Moments;
 
@@ -40,8 +41,7 @@ internal sealed class Assessment
             fit.Converged && problem.Stage.Failure is null ? fit.State : null,
             problem.Blocks,
             problem.Variables.Count,
-            problem.HasMeans,
-            fit.Unobserved
+            problem.HasMeans
         );
     }
 
@@ -74,14 +74,19 @@ internal sealed class Assessment
                         return joint;
                     }
 
-                    NormalMoments moments = block.Normal.Select(covariates);
-                    if (moments.Factor is null || problem.Method.Missing != "ml.x")
+                    if (problem.Method.Missing != "ml.x")
                     {
-                        return moments.Factor is null
+                        (Units units, Numerics.Matrix map) = block.Units.OfSome(covariates);
+                        NormalMoments own = block.Normal.Map(map);
+                        return own.Factor is null
                             ? double.NaN
-                            : joint
-                                - Constant(block.Rows, block.Units.Select(covariates))
-                                + (block.Rows * moments.Expect(moments).Value);
+                            : joint - Constant(block.Rows, units) + (block.Rows * own.Expect(own).Value);
+                    }
+
+                    NormalMoments moments = block.Plain.Select(covariates);
+                    if (moments.Factor is null)
+                    {
+                        return double.NaN;
                     }
 
                     var alone = SaturatedMoments.Of(
@@ -133,7 +138,7 @@ internal sealed class Assessment
     }
 
     private static double Constant(int rows, Units units) =>
-        -rows * units.Scale.Sum(scale => Math.Log(scale) + (Math.Log(2 * Math.PI) / 2));
+        -rows * Enumerable.Range(0, units.Scale.Length).Sum(j => units.LogScale(j) + (Math.Log(2 * Math.PI) / 2));
 
     private void AddTests(Fit baseline)
     {
@@ -141,8 +146,7 @@ internal sealed class Assessment
         bool byResiduals =
             method is
             { Discrepancy: Discrepancy.ULS, Source: Source.CompleteRows or Source.GivenMoments, Test: "standard" };
-        bool hasPValue =
-            method.IsEfficient || byResiduals || method is { Source: Source.TwoStage, Discrepancy: Discrepancy.ML };
+        bool hasPValue = method.IsEfficient || byResiduals;
         Misfit[] misfits =
         [
             .. new[] { fit, baseline }.Select(one => new Misfit(byResiduals ? Residual(one) : one.Statistic, one.Df)),
@@ -214,8 +218,8 @@ internal sealed class Assessment
         (double baselineTrace, double baselineSquare) = uncertainty.Traces(baseline);
         FitIndices traced = usual with
         {
-            Model = usual.Model with { Expected = trace },
-            Baseline = usual.Baseline with { Expected = baselineTrace },
+            Model = (usual.Model with { Expected = trace }).Checked,
+            Baseline = (usual.Baseline with { Expected = baselineTrace }).Checked,
         };
         ScaledTest test = ScaledTest.Of(scaling, traced.Model, square),
             baselineTest = ScaledTest.Of(scaling, traced.Baseline, baselineSquare);
@@ -255,6 +259,10 @@ internal sealed class Assessment
         {
             Warnings.Add("There is no scaled test: its scaling factor is not a positive number for these data.");
         }
+        else if (double.IsNaN(baselineTest.Statistic) && !double.IsNaN(test.Statistic))
+        {
+            Warnings.Add("There is no scaled CFI or TLI: the baseline has no positive scaling factor for these data.");
+        }
     }
 
     private void AddCorrected(CorrectedIndices corrected, FitIndices usual)
@@ -265,6 +273,7 @@ internal sealed class Assessment
             Measures.AddIndices(".robust", method.Scaling is null ? corrected.NormalTheory : corrected.Recommended);
         }
 
+        Warnings.AddRange(corrected.Warnings);
         if (corrected.Absence is string reason && fit.IsSound)
         {
             Warnings.Add($"There are no corrected indices: {reason}.");

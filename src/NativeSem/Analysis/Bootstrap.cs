@@ -22,41 +22,52 @@ internal static class Bootstrap
     public static Draws Run(Fit fit, int count, long seed)
     {
         Problem problem = fit.Problem;
-        Matrix? hessian =
-            problem.Method.Source == Source.Fiml && problem.Table.Constraints.Count == 0 && problem.Shortfall is null
-                ? fit.Hessian
-                : null;
-        var results = new (double[] Values, bool Admissible)?[count];
+        (ParameterTable table, Solution solution) = (problem.Table, fit.Solution);
+        var estimates = ParameterEstimates.Of(solution, null);
+        var reference = Orientation.Of(fit.State);
+        int free = solution.FreeDirections;
+        Neighbourhood? near =
+            table.Constraints.Count > 0
+                ? null
+                : new(
+                    solution.Basis?.Block(0, 0, free, problem.Structure.FreeCount),
+                    problem.Method.Source == Source.Fiml && problem.Shortfall is null ? fit.Hessian.Corner(free) : null
+                );
+        var results = new (double[]? Values, bool Admissible, string? Cause)[count];
         problem.Work.Step("Bootstrap", count, draw =>
         {
             var random = new RandomStream(seed, draw);
             try
             {
-                results[draw] = Solve(
+                ModelState state = Solve(
                     fit,
                     [.. problem.Stage.Samples.Select(sample => sample.Resample(random))],
-                    hessian
-                )
-                    is ModelState state
-                    ? (state.RowValues(), Admissibility.Faults(state).Count == 0)
-                    : null;
+                    near
+                );
+                double[] rows = state.RowValues();
+                rows = FactorSigns.Apply(reference.Turn(table, rows), rows);
+                for (int row = 0; row < rows.Length; row++)
+                {
+                    rows[row] = table.Parameters[row].Exogenous ? estimates.Values[row] : rows[row];
+                }
+
+                results[draw] = (estimates.Blanked(rows), Admissibility.Faults(state).Count == 0, null);
             }
-            catch (SemException)
+            catch (SemException failure)
             {
-                // The draw is singular or breaks a constraint, and counts as failed.
+                results[draw].Cause = failure.Message;
             }
         });
-        return new Draws(
-            [.. results.Where(result => result is not null).Select(result => result!.Value.Values)],
-            count,
-            seed
-        )
+        double[][] kept = [.. results.Select(result => result.Values).OfType<double[]>()];
+        return new Draws(kept, count, seed)
         {
-            Inadmissible = results.Count(result => result?.Admissible == false),
+            Inadmissible = results.Count(result => result is { Values: not null, Admissible: false }),
+            Causes = [.. results.Select(result => result.Cause).OfType<string>()],
+            Caution = reference.Warning(table, kept, "draws"),
         };
     }
 
-    private static ModelState? Solve(Fit fit, Sample[] samples, Matrix? hessian)
+    private static ModelState Solve(Fit fit, Sample[] samples, Neighbourhood? near)
     {
         (Problem problem, Work work) = (fit.Problem, fit.Problem.Work.Serial);
         Solver solver;
@@ -67,17 +78,17 @@ internal static class Bootstrap
             [
                 .. samples.Select(sample => new ExpectationStep(new PatternRows(sample, work), work)),
             ];
-            if (
-                steps
-                    .Where(
-                        (step, group) =>
-                            step.Data.Missingness.UnobservedPairs().Count > fit.Unobserved[group].Count
-                            || step.Data.Missingness.Together.Diagonal().Min() < 3
-                    )
-                    .Any()
-            )
+            foreach ((ExpectationStep step, MomentBlock block) in steps.Zip(problem.Blocks))
             {
-                return null;
+                RequireAsMuch(UndeterminedMoments.Of(step.Data), block.Undetermined);
+                if (
+                    Array.FindIndex(step.Data.Missingness.Together.Diagonal(), rows => rows is 1 or 2)
+                    is int scarce
+                        and >= 0
+                )
+                {
+                    throw new SemException($"Fewer than three rows observe '{step.Data.Sample.Names[scarce]}'.");
+                }
             }
 
             solver = new Solver(
@@ -93,7 +104,12 @@ internal static class Bootstrap
             FirstStage stage = problem.Builder.Build(samples, work);
             if (stage.Failure is not null && problem.Stage.Failure is null)
             {
-                return null;
+                throw new SemException($"The saturated moments cannot be estimated: {stage.Failure}.");
+            }
+
+            foreach ((MomentBlock drawn, MomentBlock block) in stage.Blocks.Zip(problem.Blocks))
+            {
+                RequireAsMuch(drawn.Undetermined, block.Undetermined);
             }
 
             solver = new Problem(problem.Builder, stage, problem.Structure, work).Solver with
@@ -102,10 +118,22 @@ internal static class Bootstrap
             };
         }
 
-        return
-            (solver with { Tolerance = Tolerance }).Solve(problem.Structure, fit.State.Theta, hessian)
-                is { Converged: true } optimum
-            ? optimum.State
-            : null;
+        solver = solver with { Tolerance = Tolerance, RandomStarts = 0 };
+        if (solver.Follow(problem.Structure, fit.State.Theta, near) is { Converged: true } optimum)
+        {
+            return optimum.State;
+        }
+
+        return (solver with { Searches = false }).Solve(problem.Structure) is { IsSound: true } found
+            ? found.State
+            : throw new SemException("The model did not converge.");
+    }
+
+    private static void RequireAsMuch(UndeterminedMoments drawn, UndeterminedMoments original)
+    {
+        if (drawn.Count > original.Count)
+        {
+            throw new SemException($"In the draw {UndeterminedMoments.Describe([drawn], [""])}.");
+        }
     }
 }

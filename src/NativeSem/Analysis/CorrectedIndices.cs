@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Moments;
 
@@ -20,7 +21,7 @@ internal sealed class CorrectedIndices
         if (problem.Method.Discrepancy != Discrepancy.ML && model.IsSound)
         {
             // The indices are defined by the ML discrepancy, whatever the second stage.
-            Estimation.Solver solver = problem.Solver with { Objective = problem.CompleteObjective, Guide = null };
+            Solver solver = problem.Solver with { Objective = problem.CompleteObjective, Guide = null };
             (model, baseline) = (new Fit(problem, known: model.State.Theta, solver: solver), model.Baseline(solver));
         }
 
@@ -28,9 +29,7 @@ internal sealed class CorrectedIndices
             !model.Converged || !baseline.Converged
                 ? $"the {(model.Converged ? "baseline " : "")}model did not converge"
             : !model.IsSound ? "the model is not identified"
-            : problem.Stage.Failure
-                ?? FirstStageBuilder.UnobservedPairs(problem.Stage.Saturated, problem.Builder.Places)
-                ?? problem.Shortfall;
+            : problem.Stage.Failure ?? problem.Undetermined(Variables) ?? problem.Shortfall;
         if (Absence is not null)
         {
             return;
@@ -40,7 +39,7 @@ internal sealed class CorrectedIndices
         misfits =
         [
             .. new[] { model, baseline }.Select(fit => new Misfit(
-                fit.Snapped(Corrections.Statistic(fit.Solution, problem.Blocks)),
+                fit.Snapped(Corrections.Statistic(fit.Solution, problem.Blocks, Variables)),
                 fit.Df
             )),
         ];
@@ -55,22 +54,47 @@ internal sealed class CorrectedIndices
         }
         else if (uncertainty.Informations(expected: false, out string reason) is SaturatedInformation[] groups)
         {
-            saturated = Corrections.Saturated(solutions, groups, problem.Shares, problem.Work);
+            saturated = Corrections.Saturated(solutions, groups, problem.Blocks, Variables, problem.Work);
+            Warnings.AddRange(
+                groups
+                    .Select(
+                        (information, group) =>
+                            information
+                                .Weakest(problem.Blocks[group].First(Variables))
+                                .Warning(problem.Builder.Places[group])
+                    )
+                    .OfType<string>()
+            );
         }
         else
         {
             Absence = reason;
         }
+
+        const string Lost = "correction k is not a positive number, since rounding has left it no digits";
+        if (Absence is null && double.IsNaN(Recommended.Rmsea))
+        {
+            Absence = $"their {Lost}";
+        }
+        else if (Absence is null && double.IsNaN(Recommended.Cfi))
+        {
+            Warnings.Add($"There is no corrected CFI or TLI: the baseline's {Lost}.");
+        }
     }
+
+    public List<string> Warnings { get; } = [];
+
+    private int Variables => problem.Variables.Count;
 
     /// <summary>Why there are no corrected indices, or null if there are.</summary>
     public string? Absence { get; }
 
     /// <summary>FIML-C V3 or TS V2.</summary>
-    public FitIndices Recommended => Absence is null ? With(saturated[0].Robust, saturated[1].Robust) : Absent;
+    public FitIndices Recommended => Absence is null ? Checked(With(saturated[0].Robust, saturated[1].Robust)) : Absent;
 
     /// <summary>FIML-C V6, which assumes normality.</summary>
-    public FitIndices NormalTheory => Absence is null ? With(saturated[0].Normal, saturated[1].Normal) : Absent;
+    public FitIndices NormalTheory =>
+        Absence is null ? Checked(With(saturated[0].Normal, saturated[1].Normal)) : Absent;
 
     public static FitIndices Absent => new(new Misfit(double.NaN, 1), new Misfit(double.NaN, 1), 1);
 
@@ -89,6 +113,30 @@ internal sealed class CorrectedIndices
 
     public static bool AppliesTo(Method method) =>
         method.Source is Source.Fiml or Source.TwoStage or Source.PooledMoments;
+
+    /// <summary>Names the versions whose k is not positive, as it can fail to be with weights at the model.</summary>
+    public static IEnumerable<string> Cautions(FitIndices[] versions)
+    {
+        string? Failing(Func<FitIndices, Misfit> part) =>
+            versions
+                .Index()
+                .Where(version => part(version.Item) is { Df: > 0, Expected: not > 0 })
+                .Select(version => $"V{version.Index}")
+                .ToList()
+                is { Count: > 0 } names
+                ? Wording.List(names)
+                : null;
+
+        if (Failing(version => version.Model) is string model)
+        {
+            yield return $"There are no indices for {model}: k is not positive, since the information at the model is not.";
+        }
+
+        if (Failing(version => version.Baseline) is string baseline)
+        {
+            yield return $"The baseline's k is not positive for {baseline}, so do not trust that CFI or TLI.";
+        }
+    }
 
     /// <summary>Every version, from V0 on.</summary>
     public FitIndices[] All()
@@ -121,7 +169,7 @@ internal sealed class CorrectedIndices
         (double V1, double V2, double V4, double V5)[] at =
         [
             .. solutions.Select(solution =>
-                Corrections.Structured(solution, problem.Stage.Saturated, blocks, problem.Work)
+                Corrections.Structured(solution, problem.Stage.Saturated, blocks, Variables, problem.Work)
             ),
         ];
         return
@@ -136,13 +184,12 @@ internal sealed class CorrectedIndices
         ];
     }
 
+    private static FitIndices Checked(FitIndices indices) => indices with { Baseline = indices.Baseline.Checked };
+
     // With no degrees of freedom there is no residual, so k is 0 but for rounding.
     private FitIndices With(double k, double baselineK) =>
         new(
-            misfits[0] with
-            {
-                Expected = misfits[0].Df == 0 ? 0 : k,
-            },
+            (misfits[0] with { Expected = misfits[0].Df == 0 ? 0 : k }).Checked,
             misfits[1] with
             {
                 Expected = misfits[1].Df == 0 ? 0 : baselineK,

@@ -22,12 +22,4 @@ internal sealed record FirstStage(IReadOnlyList<MomentBlock> Blocks)
     public IReadOnlyList<Matrix> Within { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
-
-    /// <summary>For each group, the pairs of variables that no row observes together.</summary>
-    public IReadOnlyList<(int, int)>[] Unobserved() =>
-        [
-            .. Blocks.Select(
-                (_, group) => Saturated.Count == 0 ? [] : Saturated[group].Data.Missingness.UnobservedPairs()
-            ),
-        ];
 }

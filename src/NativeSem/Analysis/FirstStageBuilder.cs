@@ -41,30 +41,39 @@ internal sealed record FirstStageBuilder(
             .FirstOrDefault(reason => reason is not null);
         if (Method.Source != Source.Fiml)
         {
-            RequireMoments(saturated, Places, failure);
+            RequireMoments(saturated, Specification.Composition.Items, Places, failure);
         }
 
         return new FirstStage([.. saturated.Select((em, group) => Block(em, Places[group], work))])
         {
-            Samples = samples,
+            Samples = [.. saturated.Select(em => em.Data.Sample)],
             Saturated = saturated,
             Failure = failure,
-            Warnings = [.. saturated.Select((em, group) => CoverageWarning(em.Data, Places[group])).OfType<string>()],
+            Warnings =
+            [
+                .. saturated
+                    .SelectMany(
+                        (em, group) => new[] { CoverageWarning(em.Data, Places[group]), em.Doubt(Places[group]) }
+                    )
+                    .OfType<string>(),
+            ],
         };
     }
 
-    /// <summary>Refuses saturated moments that the data do not determine.</summary>
+    /// <summary>Refuses saturated moments of the first columns that the data do not determine.</summary>
     public static void RequireMoments(
         IReadOnlyList<SaturatedMoments> saturated,
+        int columns,
         IReadOnlyList<string> places,
         string? failure
     )
     {
-        if (UnobservedPairs(saturated, places) is string pairs)
+        UndeterminedMoments[] open = [.. saturated.Select(em => em.Undetermined.Among(columns))];
+        if (UndeterminedMoments.Describe(open, places) is string causes)
         {
             throw new SemException(
-                $"The saturated moments cannot be estimated: {pairs}. Leave out a variable of such a pair, "
-                    + "or fit the model by FIML."
+                $"The saturated moments cannot be estimated: {causes}. Leave out "
+                    + $"{(open.All(group => group.AreAllPairs) ? "a variable of such a pair" : "one of these variables")}, or fit the model by FIML."
             );
         }
 
@@ -72,27 +81,6 @@ internal sealed record FirstStageBuilder(
         {
             throw new SemException($"The saturated moments cannot be estimated: {failure}.");
         }
-    }
-
-    /// <summary>Names the pairs that are never observed together, or null if there are none.</summary>
-    public static string? UnobservedPairs(IReadOnlyList<SaturatedMoments> saturated, IReadOnlyList<string> places)
-    {
-        string[] pairs =
-        [
-            .. saturated.SelectMany(
-                (em, group) =>
-                    em
-                        .Data.Missingness.UnobservedPairs()
-                        .Select(pair =>
-                            $"'{em.Data.Sample.Names[pair.First]}' and "
-                            + $"'{em.Data.Sample.Names[pair.Second]}'{places[group]}"
-                        )
-            ),
-        ];
-        return pairs.Length == 0 ? null
-            : pairs.Length == 1 ? $"the variables {pairs[0]} are never observed together"
-            : $"{pairs.Length} pairs of variables are never observed together ({string.Join("; ", pairs.Take(12))}"
-                + (pairs.Length > 12 ? "; and more)" : ")");
     }
 
     /// <summary>Names the variables, or else the pairs, that few rows observe.</summary>
@@ -156,7 +144,10 @@ internal sealed record FirstStageBuilder(
 
         if (Method.Source == Source.Fiml)
         {
-            return MomentBlock.OfNormal(rows, units, em.Converged ? em.Moments : Regularized(em));
+            return MomentBlock.OfNormal(rows, units, em.Converged ? em.Moments : Regularized(em)) with
+            {
+                Undetermined = em.Undetermined,
+            };
         }
 
         MomentBlock block = CompleteBlock(Method, rows, units, em.Moments);
@@ -167,13 +158,14 @@ internal sealed record FirstStageBuilder(
     // Covariates keep their moments, which may be fixed in the model.
     private NormalMoments Regularized(SaturatedMoments em)
     {
-        Matrix covariance = em.Moments.Covariance.Copy();
+        NormalMoments plain = em.Moments.Plain(em.Data.Sample.Units);
+        Matrix covariance = plain.Covariance.Copy();
         foreach ((int j, string name) in em.Data.Sample.Names.Index())
         {
             covariance[j, j] += Specification.Model.Covariates.Contains(name) ? 0 : 0.2;
         }
 
-        return new NormalMoments(em.Moments.Mean, covariance);
+        return new NormalMoments(plain.Mean, covariance).Sheared(em.Data.Sample.Units);
     }
 
     private FirstStage Ordinal(IReadOnlyList<Sample> samples, Work work)

@@ -11,13 +11,6 @@ namespace NativeSem.Analysis;
 /// </summary>
 internal sealed class Fit
 {
-    /// <summary>
-    /// On a pivot of the expected information, which an unidentified model makes zero but for rounding.
-    /// </summary>
-    private const double IdentificationTolerance = 1e-9;
-
-    private string[]? confounded;
-    private Matrix? curvature;
     private Matrix? hessian;
     private Matrix? firstOrder;
 
@@ -29,11 +22,8 @@ internal sealed class Fit
     {
         Problem = problem;
         solver ??= problem.Solver;
-        Solution = new Solution(solver.Solve(structure ?? problem.Structure, known), solver.Objective);
-        Unobserved = problem.Stage.Unobserved();
-        Df = Solution.DegreesOfFreedom(
-            problem.Blocks.Sum(block => block.Vector.Length) - Unobserved.Sum(pairs => pairs.Count)
-        );
+        Solution = solver.Solve(structure ?? problem.Structure, known);
+        Df = Solution.DegreesOfFreedom(problem.Blocks.Sum(block => block.Vector.Length - block.Undetermined.Count));
     }
 
     public Problem Problem { get; }
@@ -46,13 +36,7 @@ internal sealed class Fit
 
     public int Df { get; }
 
-    public IReadOnlyList<(int, int)>[] Unobserved { get; }
-
-    /// <summary>The parameters that the data cannot tell apart; none if the model is identified.</summary>
-    public string[] Confounded => confounded ??= Solution.Confounded(Identifying(), IdentificationTolerance);
-
-    /// <summary>Whether errors and tests make sense.</summary>
-    public bool IsSound => Converged && Confounded.Length == 0;
+    public bool IsSound => Solution.IsSound;
 
     /// <summary>The number of free parameters, as lavaan counts them.</summary>
     public int Parameters =>
@@ -63,21 +47,12 @@ internal sealed class Fit
                 : Solution.Structure.Table.Parameters.Count(row => row.Hidden && row.Free)
         );
 
-    /// <summary>The expected information of complete data, or Δ′Δ for ordinal items, within the directions.</summary>
-    public Matrix CompleteInformation =>
-        curvature ??= Solution.Reduce(
-            Problem.Method.IsOrdinal || State.Groups.Any(group => group.Normal().Factor is null)
-                ? Unweighted()
-                : Problem.CompleteObjective.Curvature(State)
-        );
-
     /// <summary>The likelihood's information within the directions.</summary>
     public Matrix Hessian =>
-        hessian ??= Solution.Reduce(
+        hessian ??=
             Problem.Method.Source == Source.Fiml && !Problem.Method.Expected && Problem.Shortfall is not null
-                ? Information.DifferencedHessian(State)
-                : Information.Hessian(State, Problem.Method.Expected)
-        );
+                ? Information.DifferencedHessian(Solution)
+                : Information.Hessian(Solution, Problem.Method.Expected);
 
     /// <summary>The mean cross-product of the scores within the directions.</summary>
     public Matrix FirstOrder =>
@@ -96,7 +71,8 @@ internal sealed class Fit
                         * Problem
                             .Stage.Saturated.Select((em, group) => em.Data.Count * (values[group] - em.Value))
                             .Sum()
-                : Problem.Method.Discrepancy == Discrepancy.ML ? Corrections.Statistic(Solution, Problem.Blocks)
+                : Problem.Method.Discrepancy == Discrepancy.ML
+                    ? Corrections.Statistic(Solution, Problem.Blocks, Problem.Variables.Count)
                 : 2 * Problem.Blocks.Select((block, group) => block.TestCount * values[group]).Sum();
             return Snapped(statistic);
         }
@@ -111,6 +87,7 @@ internal sealed class Fit
     public Fit Baseline(Solver? solver = null)
     {
         ModelStructure structure = Problem.Baseline();
+        solver = (solver ?? Problem.Solver) with { RandomStarts = 0 };
         if (Problem.Table.Observed.Count > Problem.Variables.Count)
         {
             return new Fit(Problem, structure, solver: solver);
@@ -137,26 +114,5 @@ internal sealed class Fit
         }
 
         return new Fit(Problem, structure, theta, solver);
-    }
-
-    // A covariance that is never observed identifies nothing.
-    private Matrix Identifying() =>
-        Unobserved.All(pairs => pairs.Count == 0) ? CompleteInformation : Solution.Reduce(Unweighted());
-
-    private Matrix Unweighted()
-    {
-        var sum = new Matrix(Solution.Structure.FittedCount, Solution.Structure.FittedCount);
-        for (int group = 0; group < Problem.Blocks.Count; group++)
-        {
-            Matrix jacobian = Unobserved[group].Count == 0 ? State.Jacobian(group) : State.Jacobian(group).Copy();
-            foreach ((int a, int b) in Unobserved[group])
-            {
-                jacobian.Block(0, MomentLayout.Index(Problem.Table.Observed.Count, a, b), jacobian.Rows, 1).Clear();
-            }
-
-            Product.AddUpper(sum, 1, jacobian, jacobian.T, Problem.Work);
-        }
-
-        return sum.Mirror();
     }
 }

@@ -101,6 +101,7 @@ internal sealed record FitOptions
         (Draws, Seed) = (options.Whole("bootstrap", 2, 10_000_000), options.Seed());
         MostIterations = options.Whole("iter.max", 0) ?? Optimizer.DefaultIterations;
         MostEmIterations = options.Whole("em.iter.max", 1) ?? SaturatedMoments.DefaultIterations;
+        RandomStarts = options.Whole("rstarts", 0, 100_000) ?? 0;
         Budget = MemoryBudget.Read(options);
 
         // lavaan's switches of which we have one setting.
@@ -149,9 +150,9 @@ internal sealed record FitOptions
     public IReadOnlyList<string>? GroupLabels { get; init; }
 
     /// <summary>ordered = TRUE or FALSE, if it was given so.</summary>
-    public bool? AllOrdered { get; }
+    public bool? AllOrdered { get; init; }
 
-    public IReadOnlyList<string> Ordered { get; }
+    public IReadOnlyList<string> Ordered { get; init; }
 
     public IReadOnlyList<double> MissingCodes { get; }
 
@@ -172,6 +173,11 @@ internal sealed record FitOptions
     public int MostIterations { get; }
 
     public int MostEmIterations { get; }
+
+    public int RandomStarts { get; }
+
+    /// <summary>The way that a study wants the factors of all its replications to point.</summary>
+    public Orientation? Reference { get; init; }
 
     public MemoryBudget Budget { get; }
 

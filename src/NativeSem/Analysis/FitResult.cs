@@ -50,10 +50,8 @@ internal sealed record FitResult(
             problem.Method.Se == "bootstrap" && fit.IsSound
                 ? Analysis.Bootstrap.Run(fit, problem.Options.Draws ?? Draws.DefaultCount, problem.Options.Seed)
                 : null;
-        Matrix? covariance = uncertainty.Covariance(fit) is Matrix directions
-            ? fit.Solution.RowCovariance(directions)
-            : draws?.Covariance;
-        var parameters = new ParameterEstimates(problem.Table, fit.State.RowValues(), covariance);
+        ParameterEstimates parameters = ParameterEstimates.Of(fit.Solution, uncertainty.Covariance(fit));
+        parameters = draws is null ? parameters : parameters with { Covariance = draws.Covariance };
         var assessment = new Assessment(fit, uncertainty);
         return new FitResult(
             problem,
@@ -74,6 +72,7 @@ internal sealed record FitResult(
                 .. faults,
                 .. fit.IsSound ? Admissibility.IdleFactors(fit.State) : [],
                 .. problem.Stage.Warnings,
+                .. problem.Blocks.Select(block => block.Doubt()).OfType<string>(),
                 .. draws?.Warnings ?? [],
                 .. uncertainty.Warnings.Distinct(),
                 .. assessment.Warnings,
@@ -86,12 +85,15 @@ internal sealed record FitResult(
     {
         Optimum optimum = fit.Solution.Optimum;
         ModelStructure structure = fit.Solution.Structure;
-        if (!fit.Converged)
+        if (optimum.Termination == Termination.Ridge)
         {
-            double[] pulls =
-            [
-                .. optimum.Step.Direction.Select((step, j) => Math.Abs(step * optimum.Point.Gradient[j])),
-            ];
+            yield return "The model did not converge: from every start, the fit improves only as "
+                + $"{Wording.List(fit.Solution.Confounded)} run off along a ridge, so more iterations cannot help. "
+                + "Simplify or constrain the model. Do not report these estimates.";
+        }
+        else if (!fit.Converged)
+        {
+            double[] pulls = optimum.Pulls;
             IEnumerable<int> moving = Enumerable.Range(0, pulls.Length).OrderByDescending(j => pulls[j]).Take(3);
             yield return $"The model did not converge: after {Wording.Count(optimum.Iterations, "iteration")}"
                 + $"{(optimum.Termination == Termination.Stalled ? " no step improved the fit, and" : "")} "
@@ -101,11 +103,11 @@ internal sealed record FitResult(
                 + $"{Wording.List(moving.Select(structure.Describe))}. Do not report these estimates.";
         }
 
-        if (fit.Confounded.Length > 0)
+        if (fit.Solution.Confounded.Length > 0)
         {
             yield return $"The model is not identified{(fit.Df < 0 ? $" (df = {fit.Df})" : " at these estimates")}: "
                 + "the data cannot tell "
-                + $"apart {Wording.List(fit.Confounded, most: 20)}. There are no standard errors "
+                + $"apart {Wording.List(fit.Solution.Confounded, most: 20)}. There are no standard errors "
                 + "or fit indices; fix or equate some of them.";
         }
 
@@ -114,14 +116,43 @@ internal sealed record FitResult(
             yield return $"There is no chi-square test: {failure}.";
         }
 
-        if (FirstStageBuilder.UnobservedPairs(fit.Problem.Stage.Saturated, fit.Problem.Builder.Places) is string pairs)
+        if (fit.Problem.Undetermined() is string causes)
         {
-            yield return $"In these data {pairs}. Each such covariance is left out of the degrees of freedom.";
+            int count = fit.Problem.Blocks.Sum(block => block.Undetermined.Count);
+            yield return $"In these data {causes}. They therefore fail to determine {Wording.Count(count, "saturated moment")}, "
+                + "and the degrees of freedom count only the others.";
+        }
+
+        if (
+            fit.Solution.UndeterminedRows.Where(row => !structure.Table.Parameters[row].Hidden).ToList() is
+            { Count: > 0 } open
+        )
+        {
+            yield return "The model is not identified by these data in "
+                + $"{Wording.List(open.Select(row => ModelStructure.Describe(structure.Table, row)), most: 20)}. Those "
+                + "estimates are arbitrary and have no standard errors; the other estimates and the test stand.";
+        }
+
+        if (
+            fit.IsSound
+            && fit.Solution.Rivals.Select(rival => -2 * fit.Problem.Count * rival.Excess).DefaultIfEmpty().Max()
+                is double gain
+                    and > 0.01
+        )
+        {
+            yield return $"These estimates are a local optimum: other starts fitted better by {Wording.Number(gain, "G3")} in "
+                + "the test statistic, but did not converge or were not identified. The data hardly support this model.";
         }
     }
 
     private static IEnumerable<string> Remarks(Fit fit)
     {
+        if (fit.Solution.Rivals.Where(rival => rival.IsSound).ToList() is { Count: > 0 } others)
+        {
+            yield return $"The starts ended at {others.Count + 1} optima, and these estimates are the best. The next is "
+                + $"worse by {Wording.Number(2 * fit.Problem.Count * others.Min(rival => rival.Excess), "G3")} in the test statistic.";
+        }
+
         if (fit.Solution.Binding.Length > 0)
         {
             IEnumerable<string> binding = fit.Solution.Binding.Select(i => fit.Problem.Table.Constraints[i].Text);

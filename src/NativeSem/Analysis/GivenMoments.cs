@@ -57,7 +57,8 @@ internal static class GivenMoments
         Matrix standard = units
             .StandardCovariance(raw)
             .Scale(Math.Pow((rows - 1.0) / rows, (rescale ? 1 : 0) + (likelihood ? 0 : 1)));
-        var moments = new NormalMoments(new double[names.Count], standard);
+        units = units.Whitening(standard);
+        NormalMoments moments = new NormalMoments(new double[names.Count], standard).Sheared(units);
         return SaturatedMoments.IsRegular(moments)
             ? FirstStageBuilder.CompleteBlock(method, rows, units, moments)
             : throw new SemException(

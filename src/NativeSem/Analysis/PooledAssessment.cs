@@ -69,7 +69,14 @@ internal sealed class PooledAssessment(PooledFit pooled)
                 + "failure of the approximation, not a good fit: "
                 + "use more imputations, or "
                 + $"{(Preparation.Method.IsLikelihood && Test != "D4" ? "pool.test = 'D4'" : "pool = 'moments'")}."
-            : null;
+        : double.IsNaN(test.F) && test.Df > 0
+            ? $"There is no {Test} test {of}: "
+                + (
+                    Test == "D3"
+                        ? "the pooled estimates imply no positive definite covariance matrix, as happens when they differ widely between imputations. Use pool.test = 'D4'."
+                        : $"a fit to {(Test == "D4" ? "the stacked imputations" : "an imputation")} has no statistic. Use pool = 'moments'."
+                )
+        : null;
 
     public Measures Assess(ModelState state, List<string> warnings, List<string> notes)
     {
@@ -110,14 +117,7 @@ internal sealed class PooledAssessment(PooledFit pooled)
             );
         }
 
-        ResidualSize.Add(
-            measures,
-            state,
-            averaged.Blocks,
-            averaged.Variables.Count,
-            averaged.HasMeans,
-            averaged.Stage.Unobserved()
-        );
+        ResidualSize.Add(measures, state, averaged.Blocks, averaged.Variables.Count, averaged.HasMeans);
         return measures;
     }
 
@@ -206,6 +206,7 @@ internal sealed class PooledAssessment(PooledFit pooled)
         {
             CorrectedIndices corrected = CorrectedIndices.Of(new Fit(PooledMoments.Problem(Preparation)));
             (indices, absence) = (corrected.Recommended, corrected.Absence);
+            warnings.AddRange(corrected.Warnings);
         }
 
         measures.AddIndices(".corrected", indices);

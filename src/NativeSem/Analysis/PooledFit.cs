@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Model;
 using NativeSem.Moments;
@@ -41,9 +42,11 @@ internal sealed class PooledFit
         }
 
         all = new ImputationFit[preparation.Imputations];
-        preparation.Work.Step("Fitting imputations", all.Length, m =>
+        Reference = preparation.Options.Reference;
+        Fit Run(int m)
         {
-            var fit = new Fit(preparation.Problem(m, preparation.Work.Serial));
+            Problem problem = preparation.Problem(m, preparation.Work.Serial);
+            var fit = new Fit(problem, solver: problem.Solver with { Reference = Reference });
             FitResult result = FitResult.Of(fit);
             all[m] = new ImputationFit(
                 m,
@@ -58,7 +61,17 @@ internal sealed class PooledFit
                 Iterations = result.Iterations,
                 Warnings = result.Warnings,
             };
-        });
+            return fit;
+        }
+
+        // The first sound fit says which way the factors point in all the others.
+        int done = 0;
+        while (Reference is null && done < all.Length)
+        {
+            Reference = Run(done++) is { IsSound: true } first ? Orientation.Of(first.State) : null;
+        }
+
+        preparation.Work.Step("Fitting imputations", all.Length, m => _ = m < done ? null : Run(m));
         IsUsable = all.Count(fit => fit.Usable) >= 2;
         Fits = IsUsable ? [.. all.Where(fit => fit.Usable)] : all;
         Averaged = preparation.ProblemOf(
@@ -70,6 +83,9 @@ internal sealed class PooledFit
     }
 
     public Preparation Preparation { get; }
+
+    /// <summary>The way that the factors point; null if no fit is sound.</summary>
+    public Orientation? Reference { get; }
 
     /// <summary>"D2", "D3" or "D4".</summary>
     public string Test { get; }
@@ -142,6 +158,14 @@ internal sealed class PooledFit
                         ? "They were left out, which may bias the pooled results."
                         : "Do not report these estimates."
                 );
+        }
+
+        if (
+            Reference?.Warning(Averaged.Table, Fits.Select(fit => fit.Parameters.Values), "imputations")
+            is string turned
+        )
+        {
+            yield return turned;
         }
 
         if (Fits.Where(fit => !fit.Admissible).ToList() is { Count: > 0 } improper)

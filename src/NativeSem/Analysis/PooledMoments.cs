@@ -136,11 +136,7 @@ internal static class PooledMoments
             .StageWith(group => fit.Problem.Stage.Within[group])
             .Analyze(fit.Solution, withCovariates: false)
             .Covariance;
-        return new ParameterEstimates(
-            fit.Problem.Table,
-            fit.State.RowValues(),
-            fit.Solution.RowCovariance(covariance.Scale(1 / fit.Problem.Count))
-        );
+        return ParameterEstimates.Of(fit.Solution, covariance.Scale(1 / fit.Problem.Count));
     }
 
     /// <summary>Adds the fractions of missing information that follow from the errors within imputations.</summary>

@@ -15,7 +15,7 @@ internal sealed class Preparation
     /// <summary>For each imputation, or for the one data set, a sample of each group.</summary>
     private readonly Sample[][] samples = [];
 
-    public Preparation(Specification specification, TableSet tables, Work work)
+    public Preparation(Specification specification, TableSet tables, Work work, ParameterTable? stored = null)
     {
         (IReadOnlyList<Table> data, IReadOnlyList<Table> covariances) = (tables.All("data"), tables.All("sample.cov"));
         IReadOnlyList<Table> means = tables.All("sample.mean");
@@ -86,12 +86,16 @@ internal sealed class Preparation
             }
 
             // One set of units lets moments and coordinates be averaged over imputations.
-            for (int i = 1; i < samples.Length; i++)
+            if (samples.Length > 1)
             {
-                samples[i] =
+                Units[] units =
                 [
-                    .. samples[i]
-                        .Select((sample, group) => new Sample(sample.Columns, sample.Rows, samples[0][group].Units)),
+                    .. samples[0]
+                        .Select(sample => ordinal ? sample.Units : SaturatedMoments.Of(sample, work).Data.Sample.Units),
+                ];
+                samples =
+                [
+                    .. samples.Select(groups => groups.Select((sample, group) => sample.In(units[group])).ToArray()),
                 ];
             }
         }
@@ -101,7 +105,7 @@ internal sealed class Preparation
             [.. incomplete.Intersect(specification.Model.Covariates)],
             Notes
         );
-        Table = this.specification.Expand(Method, Account.Labels.Count, FixedX, means.Count > 0, scales);
+        Table = this.specification.Expand(Method, Account.Labels.Count, FixedX, means.Count > 0, scales, stored);
         if (options.Composites.Keys.Except(specification.Model.Observed).ToList() is { Count: > 0 } unused)
         {
             Notes.Add($"The model does not use the composite{(unused.Count > 1 ? "s" : "")} {Wording.Names(unused)}.");

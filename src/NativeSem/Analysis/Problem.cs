@@ -70,7 +70,9 @@ internal sealed class Problem
             ? Math.Exp(4 * Blocks.SelectMany(block => block.Units.Scale).Average(Math.Log))
             : 1;
 
-    public Solver Solver =>
+    public Solver Solver => PlainSolver with { RandomStarts = Options.RandomStarts, Reference = Options.Reference };
+
+    private Solver PlainSolver =>
         Method.Discrepancy == Discrepancy.ML
             ? new Solver(
                 Blocks,
@@ -95,6 +97,10 @@ internal sealed class Problem
             Stage.Saturated.Count > 0 ? MomentLayout.Count(Stage.Saturated[0].Data.Variables) : Blocks[0].Vector.Length,
             SaturatedInformation.Matrices + (3 * (Blocks.Count - 1))
         );
+
+    /// <summary>Why the data do not determine some saturated moments of the first variables, or null.</summary>
+    public string? Undetermined(int variables = int.MaxValue) =>
+        UndeterminedMoments.Describe(Blocks.Select(block => block.Undetermined.Among(variables)), Builder.Places);
 
     /// <summary>The estimator's weight H.</summary>
     public IWeight WeightAt(ModelState state, int group) =>
@@ -147,15 +153,19 @@ internal sealed class Problem
         );
     }
 
+    private static IWeight RawWeight(Data.Units units)
+    {
+        var plain = new DiagonalWeight([.. MomentLayout.Scales(units.Scale).Select(scale => scale * scale)]);
+        return units.Unshear is null ? plain : new UnshearedWeight(plain, units.Unshear);
+    }
+
     private IWeight Weight(MomentBlock block) =>
         Method.Discrepancy switch
         {
             Discrepancy.ML or Discrepancy.GLS => NormalWeight.Information(block.Normal),
-            Discrepancy.ULS => new DiagonalWeight(
-                Method.IsOrdinal
-                    ? Vectors.Filled(block.Vector.Length, 1)
-                    : [.. MomentLayout.Scales(block.Units.Scale).Select(scale => scale * scale)]
-            ),
+            Discrepancy.ULS => Method.IsOrdinal
+                ? new DiagonalWeight(Vectors.Filled(block.Vector.Length, 1))
+                : RawWeight(block.Units),
             Discrepancy.DWLS => new DiagonalWeight([
                 .. block.Covariance.Value.Diagonal().Select(variance => 1 / variance),
             ]),

@@ -146,7 +146,8 @@ internal sealed record Specification
         int groups,
         bool fixedX,
         bool givenMeans,
-        IReadOnlyList<OrdinalScale> scales
+        IReadOnlyList<OrdinalScale> scales,
+        ParameterTable? stored
     )
     {
         bool hasRows = method.Source != Source.GivenMoments;
@@ -164,6 +165,8 @@ internal sealed record Specification
                 Thresholds = scales.ToDictionary(scale => scale.Name, scale => scale.Values.Length - 1),
             }
         );
+        // A stored fit keeps the model that it was fitted with, whatever the defaults have become.
+        table = stored is null || table.FreesTheSameAs(stored) ? table : stored.InOrder(table.Observed);
         if (table.HasMeans && (Options.Means == false || !(hasRows || givenMeans)))
         {
             throw new SemException(

@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Model;
 using NativeSem.Moments;
@@ -46,6 +47,12 @@ internal sealed class Uncertainty
             return null;
         }
 
+        if (byHessian && Imprecision(fit) is string imprecision)
+        {
+            Warnings.Add($"There are no standard errors: {imprecision}.");
+            return null;
+        }
+
         int free = fit.Solution.FreeDirections;
         Matrix? covariance =
             !byHessian && se != "standard"
@@ -54,6 +61,14 @@ internal sealed class Uncertainty
         if (covariance is not null && se == "robust.huber.white")
         {
             covariance = Product.Sandwich(covariance, fit.FirstOrder.Corner(free));
+        }
+
+        if (covariance is not null && double.IsNaN(covariance.Trace()))
+        {
+            Warnings.Add(
+                "There are no standard errors: the estimator's weights leave them too few digits. Give the variables like variances."
+            );
+            return null;
         }
 
         return covariance?.Scale(1 / problem.Count);
@@ -86,17 +101,20 @@ internal sealed class Uncertainty
     /// <summary>The same for the saturated model, less the share of fixed covariates.</summary>
     public double SaturatedTrace() =>
         saturatedTrace ??= Informations(Method.Expected, out _)
-            ?.Sum(saturated =>
-            {
-                double trace = saturated.Inverse.Inner(saturated.FirstOrder);
-                if (CovariateMap(Matrix.Identity(problem.Table.Observed.Count)) is not Matrix selection)
+            ?.Select(
+                (saturated, group) =>
                 {
-                    return trace;
-                }
+                    double trace = saturated.Inverse.Inner(saturated.FirstOrder);
+                    if (CovariateMap(problem.Blocks[group]) is not Matrix selection)
+                    {
+                        return trace;
+                    }
 
-                (Matrix normal, Func<Matrix> robust) = saturated.Covariance(selection);
-                return trace - (Elimination.SymmetricInverse(normal)?.Inner(robust()) ?? double.NaN);
-            })
+                    (Matrix normal, Func<Matrix> robust) = saturated.Covariance(selection);
+                    return trace - (Elimination.SymmetricInverse(normal)?.Inner(robust()) ?? double.NaN);
+                }
+            )
+            .Sum()
             ?? double.NaN;
 
     /// <summary>Each group's saturated information, or null with the reason.</summary>
@@ -145,15 +163,14 @@ internal sealed class Uncertainty
     public Matrix GivenCovariates(MomentBlock block, Matrix gamma)
     {
         int p = block.Normal.Variables;
-        if (CovariateMap(Matrix.Identity(p)) is not Matrix selection)
+        if (CovariateMap(block) is not Matrix selection)
         {
             return gamma;
         }
 
-        Matrix slopes = Product.Of(CovariateMap(block.Normal.Covariance)!.T, block.Normal.Map(selection).Precision);
         Matrix map = NormalWeight.CrossCovariance(
             new NormalMoments(new double[p], Matrix.Identity(p)),
-            Product.Of(slopes, selection)
+            block.Normal.Prediction(selection)
         );
         for (int a = 0; a < p; a++)
         {
@@ -182,15 +199,24 @@ internal sealed class Uncertainty
 
         Warnings.Add(
             "There are no standard errors: the information matrix is not positive definite in "
-                + $"{Wording.List(fit.Solution.Confounded(information, 1e-11))}. The model may "
+                + $"{Wording.List(fit.Solution.Singular(information, 1e-11))}. The model may "
                 + "not be identified by these data."
         );
         return null;
     }
 
-    // The rows of a matrix that belong to fixed covariates, or null if there are none.
-    private Matrix? CovariateMap(Matrix rows) =>
-        problem.FixedCovariates is { Length: > 0 } covariates
-            ? Matrix.Of(covariates.Length, rows.Columns, (i, j) => rows[covariates[i], j])
-            : null;
+    // Only the information that is missing passes through a matrix of moments.
+    private string? Imprecision(Fit fit) =>
+        problem
+            .Stage.Saturated.Select(
+                (em, group) =>
+                    em.Data.Missingness.IsComplete
+                        ? null
+                        : SaturatedInformation.Imprecision(fit.State.Groups[group].Normal(), em.Data.Sample.Names)
+            )
+            .FirstOrDefault(reason => reason is not null);
+
+    // The matrix that leads to the fixed covariates, or null if there are none.
+    private Matrix? CovariateMap(MomentBlock block) =>
+        problem.FixedCovariates is { Length: > 0 } covariates ? block.Units.OfSome(covariates).Map : null;
 }

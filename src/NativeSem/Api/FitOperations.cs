@@ -49,7 +49,8 @@ internal static class FitOperations
         StoredFit fit = Stored(request);
         fit.RequireConvergence("corrected indices");
         CorrectedIndices.Require(fit.Preparation);
-        FitIndices[] versions = CorrectedIndices.Of(fit.Fit).All();
+        var corrected = CorrectedIndices.Of(fit.Fit);
+        FitIndices[] versions = corrected.All();
         Column Numbers(string name, Func<FitIndices, double> cell) =>
             Column.OfNumbers(name, versions.Select(cell).ToArray());
         return
@@ -65,10 +66,11 @@ internal static class FitOperations
                     Numbers("rmsea.ci.upper", version => version.RmseaLimit(0.05)),
                     Numbers("cfi", version => version.Cfi),
                     Numbers("tli", version => version.Tli),
-                    Numbers("chisq", version => version.Model.Statistic),
-                    Numbers("baseline.chisq", version => version.Baseline.Statistic),
+                    Numbers("chisq", _ => versions[0].Model.Statistic),
+                    Numbers("baseline.chisq", _ => versions[0].Baseline.Statistic),
                 ]
             ),
+            Table.OfTexts("warnings", corrected.Warnings.Concat(CorrectedIndices.Cautions(versions))),
         ];
     }
 

@@ -71,7 +71,7 @@ internal static class SaturatedOperation
         List<string> warnings =
         [
             .. dataset.Warnings,
-            .. Check(saturated, places, strict: acov || fmi || composites.Count > 0),
+            .. Check(saturated, composition.Items, places, strict: acov || fmi || composites.Count > 0),
         ];
         if (
             (acov || fmi)
@@ -88,31 +88,22 @@ internal static class SaturatedOperation
                 (em, i) => composition.Block(em, information == "expected", robust: false, places[i], work)
             ),
         ];
-        TableSet tables =
-        [
-            Status(saturated, dataset),
-            FitTables.Groups(dataset.Labels, blocks, saturated),
-            Table.OfTexts("warnings", warnings),
-        ];
+        TableSet tables = [Status(saturated, dataset), FitTables.Groups(dataset.Labels, blocks, saturated)];
         IReadOnlyList<string> names = composition.Variables;
         foreach ((MomentBlock block, SaturatedMoments em) in blocks.Zip(saturated))
         {
-            (int, int)[] unobserved =
-            [
-                .. em.Data.Missingness.UnobservedPairs().Where(pair => pair.Second < names.Count),
-            ];
             FitTables.AddMoments(
                 tables,
                 "",
                 names,
                 block.Units,
-                FitTables.Blanked(block.Normal, unobserved, all: false),
+                em.Undetermined.Among(composition.Items).Blank(block.Plain),
                 withMean: true
             );
             if (acov)
             {
                 Matrix raw = Elimination.Rescaled(
-                    (robust ? block.RobustCovariance : block.Covariance).Value,
+                    block.Unsheared((robust ? block.RobustCovariance : block.Covariance).Value, work),
                     MomentLayout.Scales(block.Units.Scale)
                 );
                 tables.Add(
@@ -125,11 +116,13 @@ internal static class SaturatedOperation
             if (fmi)
             {
                 double[] complete = MomentBlock
-                    .OfNormal(block.Rows, block.Units, block.Normal)
+                    .OfNormal(block.Rows, block.Units.Plain, block.Plain)
                     .Covariance.Value.Diagonal();
                 double[] fractions =
                 [
-                    .. complete.Zip(block.Covariance.Value.Diagonal(), (part, all) => 1 - (part / all)),
+                    .. complete.Zip(block.Unsheared(block.Covariance.Value, work).Diagonal(), (part, all) =>
+                        1 - (part / all)
+                    ),
                 ];
                 FitTables.AddMoments(
                     tables,
@@ -142,23 +135,29 @@ internal static class SaturatedOperation
             }
         }
 
+        tables.Insert(
+            2,
+            Table.OfTexts("warnings", warnings.Concat(blocks.Select(block => block.Doubt()).OfType<string>()))
+        );
         return tables;
     }
 
     // Moments that are only shown may be unfinished or lack a pair; those that are built on may not.
-    private static IEnumerable<string> Check(SaturatedMoments[] saturated, string[] places, bool strict)
+    private static IEnumerable<string> Check(SaturatedMoments[] saturated, int items, string[] places, bool strict)
     {
         foreach ((SaturatedMoments em, string place) in saturated.Zip(places))
         {
             em.RejectCollinear(place);
             FirstStageBuilder.RequireMoments(
                 strict ? [em] : [],
+                items,
                 [place],
                 strict || em.Outcome == EmOutcome.Singular ? em.Failure(place) : null
             );
         }
 
-        string? pairs = FirstStageBuilder.UnobservedPairs(saturated, places);
+        UndeterminedMoments[] open = [.. saturated.Select(em => em.Undetermined.Among(items))];
+        string? causes = UndeterminedMoments.Describe(open, places);
         return saturated
             .SelectMany(
                 (em, i) =>
@@ -166,9 +165,14 @@ internal static class SaturatedOperation
                     {
                         em.Failure(places[i]) is string failure ? failure + "." : null,
                         FirstStageBuilder.CoverageWarning(em.Data, places[i]),
+                        em.Doubt(places[i]),
                     }
             )
-            .Append(pairs is null ? null : $"In these data {pairs}, so they have no covariance.")
+            .Append(
+                causes is null
+                    ? null
+                    : $"In these data {causes}, so {(open.All(group => group.AreAllPairs) ? "they have no covariance" : "their moments are not determined, and are left blank")}."
+            )
             .OfType<string>();
     }
 

@@ -172,10 +172,15 @@ internal sealed class Dataset
 
         return rows[0].Count == TotalRows
             ? [new Sample(Columns, profiles: profiles)]
-            : [.. rows.Select((kept, group) => Checked([.. kept], Where(Labels[group]), required.Length > 0))];
+            :
+            [
+                .. rows.Select(
+                    (kept, group) => Checked([.. kept], Where(Labels[group]), required.Length > 0, profiles)
+                ),
+            ];
     }
 
-    private Sample Checked(int[] rows, string where, bool deleted)
+    private Sample Checked(int[] rows, string where, bool deleted, ColumnProfile[] overall)
     {
         if (rows.Length == 0)
         {
@@ -186,16 +191,23 @@ internal sealed class Dataset
             );
         }
 
-        var sample = new Sample(Columns, rows);
+        ColumnProfile[] profiles = [.. Columns.Select(column => ColumnProfile.Of(column.Values.Span, rows))];
         for (int j = 0; j < Columns.Count; j++)
         {
+            if (profiles[j].Count == 0 && Labels.Count > 1)
+            {
+                // Other groups may identify a model for it, and they lend it their units.
+                profiles[j] = overall[j] with { Count = 0 };
+                continue;
+            }
+
             NumericColumns.RequireVariation(
                 Columns[j],
-                sample.Profiles[j],
+                profiles[j],
                 where + (deleted ? " among the complete rows" : "")
             );
         }
 
-        return sample;
+        return new Sample(Columns, rows, profiles: profiles);
     }
 }

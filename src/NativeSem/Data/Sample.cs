@@ -21,9 +21,10 @@ internal sealed class Sample
     {
         (Columns, Rows, this.profiles) = (columns, rows, profiles);
         Names = [.. columns.Select(column => column.Name)];
+        HasOwnUnits = units is null;
         Units = units
             ?? new Units(
-                [.. Profiles.Select(profile => profile.Count > 0 ? profile.Mean : 0)],
+                [.. Profiles.Select(profile => double.IsNaN(profile.Mean) ? 0 : profile.Mean)],
                 [.. Profiles.Select(profile => profile.Variance > 0 ? Math.Sqrt(profile.Variance) : 1)]
             );
     }
@@ -36,6 +37,9 @@ internal sealed class Sample
 
     public Units Units { get; }
 
+    /// <summary>Whether the units may still be changed, since no other sample has to share them.</summary>
+    public bool HasOwnUnits { get; }
+
     public int Count => Rows?.Length ?? Columns[0].Length;
 
     public ColumnProfile[] Profiles =>
@@ -46,7 +50,9 @@ internal sealed class Sample
     /// <summary>The row of the columns that is this sample's i-th.</summary>
     public int SourceRow(int i) => Rows?[i] ?? i;
 
-    /// <summary>The same rows of some variables, in the same units.</summary>
+    public Sample In(Units units) => new(Columns, Rows, units, profiles);
+
+    /// <summary>The same rows of some variables, in the same units but for a shear.</summary>
     public Sample Variables(IReadOnlyList<int> variables) =>
         new([.. variables.Select(i => Columns[i])], Rows, Units.Select(variables));
 
@@ -109,6 +115,11 @@ internal sealed class Sample
                 }
             }
         }
+
+        if (Units.Shear is Matrix shear)
+        {
+            Shear(shear, count, target, places);
+        }
     }
 
     /// <summary>
@@ -123,5 +134,25 @@ internal sealed class Sample
                 .Range(0, (int)count)
                 .Select(i => ((int)(Count * (long)i / count), (int)(Count * (i + 1L) / count))),
         ];
+    }
+
+    // A variable's predictors are observed wherever it is, so the missing values can stand as zeros.
+    private static void Shear(Matrix shear, int count, Matrix target, ReadOnlySpan<int> places)
+    {
+        int[] sheared = [.. Enumerable.Range(0, shear.Rows).Where(j => shear[j, j] != 1)];
+        double[] plain = new double[shear.Rows];
+        for (int i = 0; i < count; i++)
+        {
+            Span<double> row = target.Row(places.IsEmpty ? i : places[i]);
+            for (int j = 0; j < plain.Length; j++)
+            {
+                plain[j] = double.IsNaN(row[j]) ? 0 : row[j];
+            }
+
+            foreach (int j in sheared)
+            {
+                row[j] = double.IsNaN(row[j]) ? row[j] : Vectors.Dot(plain, shear.Row(j));
+            }
+        }
     }
 }

@@ -37,7 +37,7 @@ internal sealed class Linearization
 
     public double[] Values { get; }
 
-    public Matrix Jacobian { get; }
+    public Matrix Jacobian { get; private set; }
 
     public bool IsFinite { get; } = true;
 
@@ -54,8 +54,12 @@ internal sealed class Linearization
         return sum;
     }
 
-    public Matrix RowsOf(IReadOnlyList<int> constraints) =>
-        Matrix.Of(constraints.Count, Jacobian.Columns, (i, j) => Jacobian[constraints[i], j]);
+    /// <summary>The derivatives along some directions, in place of the coordinates.</summary>
+    public Linearization Along(Matrix? directions)
+    {
+        Jacobian = directions is null ? Jacobian : Product.Of(Jacobian, directions.T);
+        return this;
+    }
 }
 
 /// <summary>

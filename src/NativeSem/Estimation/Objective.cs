@@ -15,6 +15,9 @@ internal interface IObjective
 
     /// <summary>A positive semi-definite stand-in for the Hessian.</summary>
     Matrix Curvature(ModelState state);
+
+    /// <summary>The same, in the form that keeps its digits. It costs more.</summary>
+    Metric Metric(ModelState state, Work work);
 }
 
 /// <summary>The normal likelihood of complete moments or of incomplete rows.</summary>
@@ -51,6 +54,15 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
         }
 
         return sum;
+    }
+
+    public Metric Metric(ModelState state, Work work) => Estimation.Metric.Normal(state, shares, work);
+
+    /// <summary>g′∂²μ + tr(G ∂²Σ) for an E-step: the part of a Hessian that comes from the model's own curvature.</summary>
+    public static void AddBending(Matrix sum, double weight, PathState path, NormalMoments implied, Expectation step)
+    {
+        (double[] g, Matrix matrixG) = MomentGradient(implied, step);
+        path.AddSecondDerivatives(sum, weight, g, matrixG);
     }
 
     /// <summary>Adds the exact Hessian of complete data whose E-step is the given one.</summary>
@@ -110,15 +122,12 @@ internal sealed class LeastSquaresObjective(
         return new Evaluation(state, Vectors.Dot(shares, values), gradient, values);
     }
 
-    public Matrix Curvature(ModelState state)
-    {
-        var sum = new Matrix(state.Structure.FittedCount, state.Structure.FittedCount);
-        for (int group = 0; group < blocks.Count; group++)
-        {
-            Matrix jacobian = state.Jacobian(group);
-            Product.AddUpper(sum, shares[group], weights[group].Apply(jacobian, work), jacobian.T, work);
-        }
+    public Matrix Curvature(ModelState state) => Metric(state, work).Products(null);
 
-        return sum.Mirror();
-    }
+    public Metric Metric(ModelState state, Work work) =>
+        new(
+            state,
+            [.. blocks.Select((_, group) => (state.Jacobian(group), (IWeight?)weights[group], shares[group]))],
+            work
+        );
 }

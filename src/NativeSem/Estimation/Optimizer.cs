@@ -13,20 +13,34 @@ internal enum Termination
 
     /// <summary>A constraint is still violated.</summary>
     Infeasible,
+
+    /// <summary>The objective falls only as some estimates run off without bound, so there is no minimum.</summary>
+    Ridge,
 }
 
-/// <summary>Where a minimisation ended. The step is the one that it would have taken next.</summary>
-internal sealed record Optimum(Evaluation Point, Termination Termination, int Iterations, ConstrainedStep Step)
+/// <summary>Where a minimisation ended, with the step that it would have taken next and each direction's part in it.</summary>
+internal sealed record Optimum(
+    Evaluation Point,
+    Termination Termination,
+    int Iterations,
+    ConstrainedStep Step,
+    double[] Pulls
+)
 {
     public bool Converged => Termination == Termination.Converged;
 
     public ModelState State => Point.State;
 }
 
+/// <summary>What is known of the objective near a start.</summary>
+/// <param name="Directions">Directions in the free coordinates to search along, or null for the coordinates.</param>
+/// <param name="Hessian">The Hessian along them, if it is at hand.</param>
+internal sealed record Neighbourhood(Matrix? Directions, Matrix? Hessian);
+
 /// <summary>
 /// Damped scoring while far from the minimum, then BFGS from the last scoring matrix. Constraints make it sequential
 /// quadratic programming with an ℓ₁ merit function. Every test is in the metric of the curvature, so the units of the
-/// parameters do not matter.
+/// parameters do not matter. Where the coordinates are nearly dependent, it moves along orthonormal directions instead.
 /// </summary>
 internal sealed class Optimizer(IObjective objective, int mostIterations, Work work)
 {
@@ -45,42 +59,63 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     /// </summary>
     private const double Unresolved = 1e-10;
 
+    /// <summary>A variance inflation factor beyond which the curvature in the coordinates is no longer relied on.</summary>
+    private const double MostInflation = 1e6;
+
     /// <summary>Null if the objective or a constraint is not defined at the start.</summary>
     /// <param name="start">The first point.</param>
-    /// <param name="hessian">A better first Hessian than the objective's curvature, if one is at hand.</param>
+    /// <param name="near">What is known there.</param>
     /// <param name="tolerance">On the decrement.</param>
-    public Optimum? Minimize(ModelState? start, Matrix? hessian = null, double tolerance = Tolerance)
+    public Optimum? Minimize(ModelState? start, Neighbourhood? near = null, double tolerance = Tolerance)
     {
-        if (At(start) is not (Evaluation point, Linearization constraints))
+        if (At(start, near?.Directions) is not Place place)
         {
             return null;
         }
 
-        int free = point.State.Structure.FreeCount,
-            age = 0,
+        int age = 0,
             checks = 0,
-            unresolved = 0;
+            unresolved = 0,
+            turns = near?.Directions is null ? 0 : 2;
         double damping = LeastDamping;
-        double[] penalties = new double[constraints.Values.Length];
-        Matrix? inverse = hessian is null ? null : Invert(hessian, constraints, damping);
-        bool trusted = inverse is not null;
+        double[] penalties = new double[place.Constraints.Values.Length];
+        Matrix? inverse = near?.Hessian is Matrix hessian ? Invert(hessian, place.Constraints, damping).Inverse : null;
+        bool trusted = inverse is not null,
+            inflated = false;
         for (int iteration = 0; ; iteration++)
         {
             work.Poll();
             bool fresh = inverse is null;
-            inverse ??= Invert(objective.Curvature(point.State), constraints, damping)
-                ?? new Matrix(free, free).Scale(double.NaN);
-            var step = new ConstrainedStep(inverse, point.Gradient.AsSpan(0, free), constraints);
+            if (inverse is null)
+            {
+                (inverse, inflated) = Invert(Curvature(place), place.Constraints, damping);
+            }
+
+            var step = new ConstrainedStep(inverse, place.Gradient, place.Constraints);
             (age, trusted) = fresh
                 ? (0, damping == LeastDamping && step.Decrement < 0.1)
                 : (age + 1, trusted && age < 40);
             unresolved = step.Decrement < Unresolved ? unresolved + 1 : 0;
-            if (step.Infeasibility < 1e-8 && (step.Decrement < tolerance || unresolved > 25))
+            bool arrived = step.Infeasibility < 1e-8 && (step.Decrement < tolerance || unresolved > 25);
+
+            // Directions are sought once when the need appears, and once more before the end.
+            if (
+                inflated
+                && (turns == 0 || (turns == 1 && (arrived || iteration >= 100)))
+                && ++turns > 0
+                && Turned(place) is Place turned
+            )
+            {
+                (place, inverse, damping, unresolved) = (turned, null, LeastDamping, 0);
+                continue;
+            }
+
+            if (arrived)
             {
                 // A matrix from far away may understate the decrement, so a fresh one has to agree.
                 if (trusted || ++checks > 4)
                 {
-                    return new Optimum(point, Termination.Converged, iteration, step);
+                    return Ended(place, Termination.Converged, iteration, step);
                 }
 
                 (inverse, damping) = (null, LeastDamping);
@@ -89,7 +124,7 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
 
             if (iteration >= mostIterations)
             {
-                return Ended(point, Termination.IterationLimit, iteration, step);
+                return Ended(place, Termination.IterationLimit, iteration, step);
             }
 
             for (int i = 0; i < penalties.Length; i++)
@@ -100,15 +135,11 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
                 );
             }
 
-            if (
-                Search(point, constraints, step, penalties)
-                is not
-                (Evaluation next, Linearization nextConstraints, double length)
-            )
+            if (Search(place, step, penalties) is not (Place next, double length))
             {
                 if (fresh && damping > 1)
                 {
-                    return Ended(point, Termination.Stalled, iteration, step);
+                    return Ended(place, Termination.Stalled, iteration, step);
                 }
 
                 (inverse, damping) = (null, fresh ? Math.Max(1e-4, 100 * damping) : damping);
@@ -116,21 +147,28 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             }
 
             bool score =
-                length < 0.1 || (fresh && step.Decrement > Near && iteration < 12 && hessian is null) || age >= 60;
+                length < 0.1
+                || (fresh && step.Decrement > Near && iteration < 12 && near?.Hessian is null)
+                || age >= 60;
             damping =
                 length < 0.1 && fresh ? Math.Clamp(10 * damping, 1e-4, 1)
                 : length == 1 ? Math.Max(LeastDamping, damping / 30)
                 : damping;
-            inverse = score ? null : Update(inverse, step, length, (point, constraints), (next, nextConstraints));
-            (point, constraints) = (next, nextConstraints);
+            (inverse, place) = (score ? null : Update(inverse, step, length, place, next), next);
         }
     }
 
-    private static Optimum Ended(Evaluation point, Termination reason, int iterations, ConstrainedStep step) =>
-        new(point, step.Infeasibility > 1e-5 ? Termination.Infeasible : reason, iterations, step);
+    private static Optimum Ended(Place place, Termination reason, int iterations, ConstrainedStep step) =>
+        new(
+            place.Point,
+            step.Infeasibility > 1e-5 ? Termination.Infeasible : reason,
+            iterations,
+            step,
+            [.. step.Direction.Select((move, j) => Math.Abs(move * place.Gradient[j]))]
+        );
 
     // Equalities may be what identifies the model, so their directions get curvature too. The step stays the same.
-    private static Matrix? Invert(Matrix curvature, Linearization constraints, double damping)
+    private static (Matrix Inverse, bool Inflated) Invert(Matrix curvature, Linearization constraints, double damping)
     {
         Matrix hessian = curvature.Corner(constraints.Jacobian.Columns).Copy();
         double[] diagonal = [.. hessian.Diagonal().Select(cell => cell > 0 ? cell : 1)];
@@ -151,20 +189,16 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             hessian[i, i] = hessian[i, i] > 0 ? hessian[i, i] * (1 + damping) : 1;
         }
 
-        return Cholesky.TryInPlace(hessian, 0)?.InverseInPlace();
+        Matrix inverse = Cholesky.TryInPlace(hessian, 0)?.InverseInPlace()
+            ?? new Matrix(diagonal.Length, diagonal.Length).Scale(double.NaN);
+        return (inverse, diagonal.Where((cell, i) => !(cell * inverse[i, i] < MostInflation)).Any());
     }
 
     // The BFGS update of the inverse Hessian of the Lagrangian. Without positive curvature it is skipped.
-    private static Matrix Update(
-        Matrix inverse,
-        ConstrainedStep step,
-        double length,
-        (Evaluation Point, Linearization Constraints) from,
-        (Evaluation Point, Linearization Constraints) to
-    )
+    private static Matrix Update(Matrix inverse, ConstrainedStep step, double length, Place from, Place to)
     {
         double[] s = [.. step.Direction],
-            y = Vectors.Difference(to.Point.Gradient.AsSpan(0, s.Length), from.Point.Gradient.AsSpan(0, s.Length));
+            y = Vectors.Difference(to.Gradient, from.Gradient);
         Vectors.Scale(s, length);
         Vectors.Add(y, -1, to.Constraints.Jacobian.Combine(step.Multipliers));
         Vectors.Add(y, 1, from.Constraints.Jacobian.Combine(step.Multipliers));
@@ -179,39 +213,75 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
         return inverse.AddOuter(-1 / curvature, s, hy).AddOuter(-1 / curvature, hy, s);
     }
 
-    private (Evaluation, Linearization)? At(ModelState? state) =>
+    private Matrix Curvature(Place place) =>
+        place.Directions is null
+            ? objective.Curvature(place.Point.State)
+            : objective.Metric(place.Point.State, work).Products(place.Directions);
+
+    // The same point with orthonormal directions, or null if none is both stretched and straight. One that bends or
+    // vanishes stays a coordinate, in which damping holds it back.
+    private Place? Turned(Place place)
+    {
+        ModelState state = place.Point.State;
+        double doubt = Math.Sqrt(MostInflation) / 3;
+        OrthonormalBasis basis = objective
+            .Metric(state, work)
+            .Orthonormal(Matrix.Identity(state.Structure.FreeCount), doubt);
+        if (!basis.Kept.Any(k => basis.Stretches[k] > doubt))
+        {
+            return null;
+        }
+
+        foreach (int k in basis.Dependent.Concat(basis.Refused))
+        {
+            basis.Rows.Row(k).Clear();
+            basis.Rows[k, k] = 1;
+        }
+
+        return At(state, basis.Rows);
+    }
+
+    private Place? At(ModelState? state, Matrix? directions) =>
         state is not null
         && new Linearization(state) is { IsFinite: true } constraints
         && objective.Evaluate(state) is Evaluation point
         && double.IsFinite(point.Value + point.Gradient.Sum())
-            ? (point, constraints)
+            ? new Place(
+                point,
+                directions,
+                directions?.Times(point.Gradient) ?? point.Gradient[..state.Structure.FreeCount],
+                constraints.Along(directions)
+            )
             : null;
 
-    private (Evaluation, Linearization, double)? Search(
-        Evaluation point,
-        Linearization constraints,
-        ConstrainedStep step,
-        double[] penalties
-    )
+    private (Place, double)? Search(Place place, ConstrainedStep step, double[] penalties)
     {
-        double penalty = constraints.Penalty(penalties),
-            merit = point.Value + penalty;
-        double slope = Math.Min(0, Vectors.Dot(step.Direction, point.Gradient) - penalty);
-        double rounding = step.Decrement < Unresolved ? 1e-6 : 1e-14 * Math.Abs(merit);
+        double penalty = place.Constraints.Penalty(penalties),
+            merit = place.Point.Value + penalty;
+        double slope = Math.Min(0, Vectors.Dot(step.Direction, place.Gradient) - penalty);
+
+        // Nearly dependent coordinates cancel in the implied moments, which adds to the rounding.
+        double rounding =
+            place.Directions is not null && step.Decrement < 1e-6 ? 1e-5
+            : step.Decrement < Unresolved ? 1e-6
+            : 1e-14 * Math.Abs(merit);
+        double[] move = place.Directions?.Combine(step.Direction) ?? step.Direction;
         double length = 1;
         while (length > 1e-7 && double.IsFinite(step.Decrement))
         {
-            double[] theta = Vectors.Sum(point.State.Theta, length, step.Direction);
-            if (At(point.State.Structure.Evaluate(theta)) is not (Evaluation next, Linearization nextConstraints))
+            ModelState state = place.Point.State;
+            if (
+                At(state.Structure.Evaluate(Vectors.Sum(state.Theta, length, move)), place.Directions) is not Place next
+            )
             {
                 length *= 0.3;
                 continue;
             }
 
-            double rise = next.Value + nextConstraints.Penalty(penalties) - merit;
+            double rise = next.Point.Value + next.Constraints.Penalty(penalties) - merit;
             if (rise <= (1e-4 * length * slope) + rounding)
             {
-                return (next, nextConstraints, length);
+                return (next, length);
             }
 
             length *= Math.Clamp(-slope * length / (2 * (rise - (slope * length))), 0.1, 0.6);
@@ -219,4 +289,7 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
 
         return null;
     }
+
+    /// <summary>A point, with the derivatives along the directions of the search.</summary>
+    private sealed record Place(Evaluation Point, Matrix? Directions, double[] Gradient, Linearization Constraints);
 }

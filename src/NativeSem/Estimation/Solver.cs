@@ -5,7 +5,8 @@ using NativeSem.Numerics;
 namespace NativeSem.Estimation;
 
 /// <summary>
-/// Finds a model's estimates: it picks starts, tries others when one fails, and settles the factors' signs.
+/// Finds a model's estimates. It tries further starts when the first solution is suspect, keeps the best, and settles
+/// the factors' signs. Its random starts are the same in every run.
 /// </summary>
 /// <param name="Blocks">The saturated moments, for starts and for fixed covariates.</param>
 /// <param name="Objective">What to minimise.</param>
@@ -20,52 +21,114 @@ internal sealed record Solver(
     Work Work
 )
 {
+    /// <summary>A further start that takes longer than this is on its way along a ridge.</summary>
+    private const int FurtherIterations = 300;
+
+    /// <summary>Values of the objective that differ by less belong to one optimum.</summary>
+    private const double SameValue = 1e-8;
+
     /// <summary>On the decrement, for a start that is known to be near.</summary>
     public double Tolerance { get; init; } = Optimizer.Tolerance;
 
-    /// <summary>
-    /// The estimates. A constraint that cannot be met, or a model that implies no moments, is refused.
-    /// </summary>
+    /// <summary>Random starts to try even if the first solution looks right.</summary>
+    public int RandomStarts { get; init; }
+
+    /// <summary>Whether a suspect solution brings random starts. A bootstrap has too many draws for that.</summary>
+    public bool Searches { get; init; } = true;
+
+    /// <summary>The way that the factors should point, if the estimates are to be compared with others.</summary>
+    public Orientation? Reference { get; init; }
+
+    /// <summary>The estimates. A constraint that cannot be met, or a model that implies no moments, is refused.</summary>
     /// <param name="structure">The model.</param>
-    /// <param name="known">Coordinates that are likely to be at or near the optimum.</param>
-    /// <param name="hessian">The Hessian there, if it is at hand.</param>
-    public Optimum Solve(ModelStructure structure, double[]? known = null, Matrix? hessian = null)
+    /// <param name="known">Coordinates that are at or near the optimum that is wanted.</param>
+    public Solution Solve(ModelStructure structure, double[]? known = null)
     {
-        var optimizer = new Optimizer(Objective, MostIterations, Work);
-        Optimum? best = null;
-        if (known is not null)
+        if (known is not null && Follow(structure, known) is { Converged: true } kept)
         {
-            known = [.. known];
-            StartValues.FixCovariates(structure, Blocks, known);
-            best = optimizer.Minimize(structure.Evaluate(known), hessian, Tolerance);
+            return Judged(kept);
         }
 
-        for (StartStyle style = 0; style <= StartStyle.Reversed && best?.Converged != true; style++)
+        List<Solution> found = [];
+        HashSet<long> guided = [];
+        void Try(double[] start, bool byGuide, int iterations)
         {
-            Optimum? found = From(structure, StartValues.Of(structure, Blocks, style), style, optimizer);
-            if (
-                best is null
-                || found?.Converged == true
-                || (found is not null && Rank(found).CompareTo(Rank(best)) < 0)
-            )
+            if (From(structure, start, byGuide ? guided : null, iterations) is Optimum optimum && IsNew(optimum, found))
             {
-                best = found;
+                found.Add(Judged(optimum));
             }
         }
 
-        if (best is null)
+        Try(StartValues.Of(structure, Blocks, StartStyle.Estimated), byGuide: true, MostIterations);
+        bool suspect = found.Count == 0 || Suspicion.Attends(found[0], Blocks);
+
+        // The guide might lead every start to the same bad place, so some go without it.
+        for (StartStyle style = StartStyle.Cautious; suspect && style < StartStyle.Anchored; style++)
         {
-            throw new SemException(
-                "The model cannot be evaluated at any start: its covariance matrix is not positive definite, or a "
-                    + "constraint is not a finite number. Check fixed values, and variances "
-                    + "fixed to zero, or give start()."
+            bool failed = !found.Exists(solution => solution.IsSound);
+            Try(
+                StartValues.Of(structure, Blocks, style),
+                byGuide: !failed && structure.Table.Observed.Count > 20,
+                failed ? MostIterations : FurtherIterations
             );
         }
 
-        if (best.Termination == Termination.Infeasible)
+        // A start that is drawn cannot be told from another in the few iterations that a caller may allow.
+        int Wanted() =>
+            Math.Max(
+                RandomStarts,
+                suspect && Searches && MostIterations >= 50
+                    ? Suspicion.Starts(
+                        structure,
+                        found.DistinctBy(end => Math.Round(end.Optimum.Point.Value, 6)).Count()
+                    )
+                    : 0
+            );
+        for (int draw = 0; draw < Wanted(); draw++)
+        {
+            StartStyle style = draw % 2 == 0 ? StartStyle.Anchored : StartStyle.Random;
+            Try(
+                StartValues.Of(structure, Blocks, style, new RandomStream(0, draw)),
+                byGuide: Blocks.All(block => block.Undetermined.Count == 0),
+                FurtherIterations
+            );
+        }
+
+        return Best(structure, found);
+    }
+
+    /// <summary>The optimum next to known coordinates, or null if the model is not defined there.</summary>
+    public Optimum? Follow(ModelStructure structure, double[] known, Neighbourhood? near = null)
+    {
+        known = [.. known];
+        StartValues.FixCovariates(structure, Blocks, known);
+        return new Optimizer(Objective, MostIterations, Work).Minimize(structure.Evaluate(known), near, Tolerance);
+    }
+
+    private static bool IsNew(Optimum optimum, List<Solution> found) =>
+        !found.Exists(other =>
+            (other.IsSound || !optimum.Converged)
+            && Math.Abs(other.Optimum.Point.Value - optimum.Point.Value) < SameValue
+        );
+
+    // A proper optimum beats any other end, however low.
+    private static Solution Best(ModelStructure structure, List<Solution> found)
+    {
+        static int Rank(Solution solution) =>
+            solution.IsSound ? 0
+            : solution.Optimum.Converged ? 1
+            : solution.Optimum.Termination != Termination.Infeasible ? 2
+            : 3;
+
+        Solution best = found.MinBy(solution => (Rank(solution), solution.Optimum.Point.Value))
+            ?? throw new SemException(
+                "The model cannot be evaluated at any start: its covariance matrix is not positive definite, or a "
+                    + "constraint is not a finite number. Check fixed values, and variances fixed to zero, or give start()."
+            );
+        if (best.Optimum.Termination == Termination.Infeasible)
         {
             IEnumerable<string> unmet = structure
-                .Table.Constraints.Where((_, i) => best.Step.Distances[i] > 1e-5)
+                .Table.Constraints.Where((_, i) => best.Optimum.Step.Distances[i] > 1e-5)
                 .Select(c => c.Text);
             throw new SemException(
                 $"The constraints cannot be met: no estimates were found that satisfy {Wording.Names(unmet)} together "
@@ -73,44 +136,59 @@ internal sealed record Solver(
             );
         }
 
-        ModelState signed = FactorSigns.Normalize(best.State);
-        return ReferenceEquals(signed, best.State)
-            ? best
-            : best with
-            {
-                Point = Objective.Evaluate(signed) ?? best.Point,
-            };
+        return best with
+        {
+            Rivals =
+            [
+                .. found
+                    .Where(other => !ReferenceEquals(other, best) && other.Optimum.Step.Infeasibility < 1e-8)
+                    .Select(other => new Rival(other.Optimum.Point.Value - best.Optimum.Point.Value, other.IsSound)),
+            ],
+        };
     }
 
-    private static (bool, double) Rank(Optimum optimum) =>
-        (optimum.Termination == Termination.Infeasible, optimum.Point.Value);
-
-    private Optimum? From(ModelStructure structure, double[] theta, StartStyle style, Optimizer optimizer)
+    private Solution Judged(Optimum optimum)
     {
-        // Only the first start goes by way of the guide, which might lead every one to the same bad place.
         if (
-            Guide is not null
-            && style == StartStyle.Estimated
-            && new Optimizer(Guide, Math.Min(MostIterations, 200), Work).Minimize(
-                structure.Evaluate(theta),
-                tolerance: 1e-6
-            )
-                is { Converged: true } guided
-            && optimizer.Minimize(guided.State) is Optimum found
+            FactorSigns.Normalize(optimum.State, Reference) is ModelState turned
+            && Objective.Evaluate(turned) is Evaluation point
         )
         {
-            return found with { Iterations = found.Iterations + guided.Iterations };
+            optimum = optimum with { Point = point };
         }
 
-        for (int attempt = 0; attempt < (style == StartStyle.Estimated ? 1 : 30); attempt++)
+        return Solution.Of(optimum, Objective, Blocks, Work);
+    }
+
+    // With a record of the guide's optima, the start goes by way of the guide, and ends at one that is known.
+    private Optimum? From(ModelStructure structure, double[] theta, HashSet<long>? guided, int iterations)
+    {
+        var optimizer = new Optimizer(Objective, Math.Min(MostIterations, iterations), Work);
+        for (int attempt = 0; attempt < 30; attempt++, StartValues.Inflate(structure, theta))
         {
-            if (optimizer.Minimize(structure.Evaluate(theta)) is Optimum optimum)
+            ModelState? start = structure.Evaluate([.. theta]);
+            if (
+                Guide is not null
+                && guided is not null
+                && new Optimizer(Guide, Math.Min(MostIterations, 200), Work).Minimize(start, tolerance: 1e-6)
+                    is Optimum guess
+            )
+            {
+                if (!guided.Add((long)Math.Round(guess.Point.Value * 1e4)))
+                {
+                    return null;
+                }
+
+                if (guess.Converged && optimizer.Minimize(guess.State) is Optimum near)
+                {
+                    return near with { Iterations = near.Iterations + guess.Iterations };
+                }
+            }
+
+            if (optimizer.Minimize(start) is Optimum optimum)
             {
                 return optimum;
             }
-
-            theta = [.. theta];
-            StartValues.Inflate(structure, theta);
         }
 
         return null;

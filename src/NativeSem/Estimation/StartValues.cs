@@ -21,6 +21,15 @@ internal enum StartStyle
 
     /// <summary>As cautious, but with each marker's sign against that of the other indicators.</summary>
     Reversed,
+
+    /// <summary>As cautious, but factors with more indicators come first, and later ones explain what those leave.</summary>
+    Layered,
+
+    /// <summary>As layered, but each factor sides with one of its indicators, drawn at random.</summary>
+    Anchored,
+
+    /// <summary>Standardised loadings and regressions drawn at random.</summary>
+    Random,
 }
 
 /// <summary>
@@ -36,19 +45,44 @@ internal sealed class StartValues
     private readonly double[] sd;
     private readonly double[] explained;
 
-    private StartValues(ModelStructure structure, int group, MomentBlock block, StartStyle style, double[] theta)
+    /// <summary>What earlier factors account for of the correlations, in the layered styles.</summary>
+    private readonly Matrix accounted;
+
+    private readonly RandomStream? random;
+
+    private StartValues(
+        ModelStructure structure,
+        int group,
+        MomentBlock block,
+        StartStyle style,
+        double[] theta,
+        RandomStream? random
+    )
     {
-        (this.structure, model, this.style, this.theta) = (structure, structure.Groups[group], style, theta);
+        (this.structure, model, this.style, this.theta, this.random) = (
+            structure,
+            structure.Groups[group],
+            style,
+            theta,
+            random
+        );
         (correlation, sd, explained) = (Matrix.Identity(model.Nodes), new double[model.Nodes], new double[model.Nodes]);
-        double[] units = Elimination.UnitScales(block.Normal.Covariance);
-        Elimination.Rescaled(block.Normal.Covariance, units).CopyTo(correlation);
+        Matrix covariance = block.Plain.Covariance;
+        double[] units = Elimination.UnitScales(covariance);
+        Elimination.Rescaled(covariance, units).CopyTo(correlation);
+        accounted = new Matrix(model.Nodes, model.Nodes);
         for (int i = 0; i < units.Length; i++)
         {
             sd[i] = block.Units.Scale[i] / units[i];
         }
     }
 
-    public static double[] Of(ModelStructure structure, IReadOnlyList<MomentBlock> blocks, StartStyle style)
+    public static double[] Of(
+        ModelStructure structure,
+        IReadOnlyList<MomentBlock> blocks,
+        StartStyle style,
+        RandomStream? random = null
+    )
     {
         double[] theta = Vectors.Filled(structure.Dimension, double.NaN);
         foreach ((int row, Parameter parameter) in structure.Table.Parameters.Index())
@@ -68,7 +102,7 @@ internal sealed class StartValues
 
         for (int group = 0; group < blocks.Count; group++)
         {
-            var start = new StartValues(structure, group, blocks[group], style, theta);
+            var start = new StartValues(structure, group, blocks[group], style, theta, random);
             start.Loadings();
             start.Regressions();
             start.Covariances();
@@ -85,17 +119,17 @@ internal sealed class StartValues
     {
         for (int group = 0; group < blocks.Count && structure.FittedCount > structure.FreeCount; group++)
         {
-            (PathModel model, MomentBlock block) = (structure.Groups[group], blocks[group]);
-            double[] scale = block.Units.Scale;
+            (PathModel model, NormalMoments plain) = (structure.Groups[group], blocks[group].Plain);
+            double[] scale = blocks[group].Units.Scale;
             foreach (Slot slot in model.Covariances.Where(slot => slot.Coordinate >= structure.FreeCount))
             {
-                theta[slot.Coordinate] = block.Normal.Covariance[slot.I, slot.J] * scale[slot.I] * scale[slot.J];
+                theta[slot.Coordinate] = plain.Covariance[slot.I, slot.J] * scale[slot.I] * scale[slot.J];
             }
 
             foreach (Slot slot in model.Intercepts.Where(slot => slot.Coordinate >= structure.FreeCount))
             {
                 theta[slot.Coordinate] =
-                    (block.Normal.Mean[slot.I] * scale[slot.I]) + (model.HasOwnMean[slot.I] ? 0 : model.Centre(slot.I));
+                    (plain.Mean[slot.I] * scale[slot.I]) + (model.HasOwnMean[slot.I] ? 0 : model.Centre(slot.I));
             }
         }
     }
@@ -171,6 +205,13 @@ internal sealed class StartValues
         }
     }
 
+    private bool IsLayered => style is StartStyle.Layered or StartStyle.Anchored;
+
+    private bool IsConstrained(Slot slot) =>
+        structure.Table.Constraints.Any(constraint =>
+            constraint.IsEquality && constraint.Function.Rows.Contains(slot.Row)
+        );
+
     private bool IsLoading(Slot slot) => structure.Table.Parameters[slot.Row].Op == Operator.Loading;
 
     private void Loadings()
@@ -178,7 +219,12 @@ internal sealed class StartValues
         ILookup<int, Slot> indicators = model
             .Paths.Where(slot => IsLoading(slot) && (slot.Coordinate >= 0 || Known(slot) != 0))
             .ToLookup(slot => slot.J);
-        List<int> waiting = [.. Enumerable.Range(model.Observed, model.Nodes - model.Observed)];
+        List<int> waiting =
+        [
+            .. Enumerable
+                .Range(model.Observed, model.Nodes - model.Observed)
+                .OrderByDescending(node => IsLayered ? indicators[node].Count() : 0),
+        ];
         while (waiting.Count > 0)
         {
             int factor = waiting.FirstOrDefault(node => indicators[node].All(slot => sd[slot.I] > 0), waiting[0]);
@@ -217,15 +263,22 @@ internal sealed class StartValues
             loadings[i] *= i == lead ? 0.5 : -1;
         }
 
+        // Without a marker, constraints set the scale: most often the loadings average 1, or the factor is standardised.
         sd[factor] =
             variance > 0 ? Math.Sqrt(variance)
             : marker >= 0 ? Math.Abs(loadings[marker] * sd[slots[marker].I] / Known(slots[marker]))
+            : !slots.Any(IsConstrained)
+            && model.Covariances.Any(slot => slot.I == factor && slot.J == factor && IsConstrained(slot))
+                ? 1
             : slots.Select((slot, i) => Math.Abs(loadings[i] * sd[slot.I])).Average();
         double size = Vectors.Dot(loadings, loadings);
         for (int i = 0; i < slots.Length; i++)
         {
             // An item that an earlier factor explains is a cross-loading, and starts small.
-            Offer(slots[i], loadings[i] * sd[slots[i].I] / sd[factor] * (explained[slots[i].I] > 0 ? 0.5 : 1));
+            Offer(
+                slots[i],
+                loadings[i] * sd[slots[i].I] / sd[factor] * (explained[slots[i].I] > 0 && !IsLayered ? 0.5 : 1)
+            );
             explained[slots[i].I] += loadings[i] * loadings[i];
             Vectors.Add(correlation.Row(factor), loadings[i] / size, correlation.Row(slots[i].I));
         }
@@ -233,6 +286,10 @@ internal sealed class StartValues
         for (int i = 0; i < slots.Length; i++)
         {
             correlation[factor, slots[i].I] = loadings[i];
+            for (int j = 0; IsLayered && j < slots.Length; j++)
+            {
+                accounted[slots[i].I, slots[j].I] += 0.9 * loadings[i] * loadings[j];
+            }
         }
 
         for (int node = 0; node < model.Nodes; node++)
@@ -250,11 +307,26 @@ internal sealed class StartValues
             return Vectors.Filled(nodes.Length, nodes.Length == 1 ? 0.9 : 0.7);
         }
 
-        Matrix reduced = correlation.Select(nodes);
-        int central = Enumerable.Range(0, nodes.Length).MaxBy(i => Vectors.Dot(reduced.Row(i), reduced.Row(i)));
+        if (style == StartStyle.Random)
+        {
+            return [.. nodes.Select(_ => (random!.Uniform() < 0.3 ? -1 : 1) * (0.1 + (0.7 * random.Uniform())))];
+        }
+
+        Matrix reduced = correlation.Select(nodes).Add(accounted.Select(nodes), -1);
+        int central = random?.Index(nodes.Length)
+            ?? Enumerable.Range(0, nodes.Length).MaxBy(i => Vectors.Dot(reduced.Row(i), reduced.Row(i)));
         double[] loadings = [.. reduced.Row(central)];
         loadings[central] = 0;
         loadings[central] = loadings.Max(Math.Abs);
+        if (style == StartStyle.Anchored)
+        {
+            double anchor = Math.Sqrt(Math.Max(loadings[central], 0.8 * reduced[central, central]));
+            loadings[central] = anchor * anchor;
+            return Array.ConvertAll(loadings, r =>
+                Math.CopySign(Math.Clamp(anchor > 0 ? Math.Abs(r) / anchor : 0, 0.05, 0.98), r)
+            );
+        }
+
         for (int round = 0; round < 6; round++)
         {
             for (int i = 0; i < nodes.Length; i++)
@@ -291,7 +363,11 @@ internal sealed class StartValues
             explained[equation.Key] += strength * Vectors.Dot(slopes, cross);
             foreach ((int i, Slot slot) in equation.Index())
             {
-                Offer(slot, strength * (slopes[i] == 0 ? 0.1 : slopes[i]) * sd[slot.I] / sd[slot.J]);
+                double slope =
+                    style == StartStyle.Random
+                        ? (random!.Uniform() - 0.5) / Math.Sqrt(slopes.Length)
+                        : strength * (slopes[i] == 0 ? 0.1 : slopes[i]);
+                Offer(slot, slope * sd[slot.I] / sd[slot.J]);
             }
         }
     }
@@ -310,13 +386,12 @@ internal sealed class StartValues
 
     private void Locations(MomentBlock block)
     {
+        double[] means = block.Plain.Mean;
         foreach (Slot slot in model.Intercepts)
         {
             Offer(
                 slot,
-                slot.I < model.Observed && model.HasOwnMean[slot.I]
-                    ? block.Normal.Mean[slot.I] * block.Units.Scale[slot.I]
-                    : 0
+                slot.I < model.Observed && model.HasOwnMean[slot.I] ? means[slot.I] * block.Units.Scale[slot.I] : 0
             );
         }
 

@@ -1,4 +1,5 @@
 using NativeSem.Analysis;
+using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Moments;
 using NativeSem.Numerics;
@@ -41,14 +42,21 @@ internal static class EstimateReports
     public static Table Standardized(StoredFit fit, Standard type, double level, Work work)
     {
         fit.RequireConvergence("standardised solution");
-        var standardization = new Standardization(fit.Table);
+        Standardization standardization = fit.Standardization;
         DrawSummary[]? limits = fit.Bootstrap?.Summaries(fit.Table, level, rows => standardization.Values(rows, type));
         Estimate[] estimates =
             fit.PoolsEstimates
                 ? fit.Pooled.Rubin(one =>
-                    Shown(fit, new Standardization(one.Parameters.Table).Estimates(one.Parameters, type, work))
+                    Shown(
+                        fit,
+                        new Standardization(one.Parameters.Table, standardization.Reference).Estimates(
+                            one.Parameters,
+                            type,
+                            work
+                        )
+                    )
                 )
-            : limits is null ? standardization.Estimates(fit.Parameters, type, work)
+            : limits is null ? standardization.Estimates(fit.PreciseParameters, type, work)
             :
             [
                 .. standardization
@@ -113,10 +121,10 @@ internal static class EstimateReports
         else
         {
             fit.RequireErrors("Monte Carlo intervals");
-            draws = Draws.MonteCarlo(fit.Parameters, count ?? 20000, seed, work);
+            draws = Draws.MonteCarlo(fit.PreciseParameters, count ?? 20000, seed, work);
         }
 
-        var standardization = new Standardization(fit.Table);
+        Standardization standardization = fit.Standardization;
         DrawSummary[] limits = draws.Summaries(
             fit.Table,
             level,
@@ -161,7 +169,7 @@ internal static class EstimateReports
     /// <summary>The standardised rows and defined parameters; over imputations, their mean.</summary>
     public static double[] StandardValues(StoredFit fit, Standard type)
     {
-        var standardization = new Standardization(fit.Table);
+        Standardization standardization = fit.Standardization;
         return fit.PoolsEstimates
             ? Pooling.Mean([
                 .. fit.Pooled.Fits.Select(one =>
@@ -198,12 +206,10 @@ internal static class EstimateReports
                 problem.Shares,
                 problem.Work
             ).Hessian(
-                fit.State,
-                problem.Method.Expected
-                    || problem.Stage.Failure is not null
-                    || fit.Unobserved.Any(pairs => pairs.Count > 0)
+                fit.Solution,
+                problem.Method.Expected || problem.Stage.Failure is not null || problem.Undetermined() is not null
             );
-            complete = Cholesky.Try(fit.Solution.Reduce(information).Corner(fit.Solution.FreeDirections))?.Inverse();
+            complete = Cholesky.Try(information.Corner(fit.Solution.FreeDirections))?.Inverse();
         }
         else
         {
@@ -247,15 +253,7 @@ internal static class EstimateReports
             );
         }
 
-        Estimate[] Errors(Matrix covariance) =>
-            Shown(
-                stored,
-                new ParameterEstimates(
-                    problem.Table,
-                    fit.State.RowValues(),
-                    fit.Solution.RowCovariance(covariance)
-                ).All()
-            );
+        Estimate[] Errors(Matrix covariance) => Shown(stored, ParameterEstimates.Of(fit.Solution, covariance).All());
         return
         [
             .. Errors(complete.Scale(1 / problem.Count))

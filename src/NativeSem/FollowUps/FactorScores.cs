@@ -12,7 +12,7 @@ namespace NativeSem.FollowUps;
 internal sealed class FactorScores
 {
     private readonly Problem problem;
-    private readonly Fit fit;
+    private readonly ModelState state;
     private readonly double[][] scores;
 
     public FactorScores(StoredFit stored, Table? data, bool bartlett)
@@ -25,10 +25,15 @@ internal sealed class FactorScores
             : stored.Tables.Find("data") is null && stored.Tables.Find("given.sample.mean") is null
                 ? "the fit has no sample.mean to centre the data"
             : null;
-        fit = obstacle is null
+        Fit fit = obstacle is null
             ? stored.SoundFit("factor scores")
             : throw new SemException($"There can be no factor scores: {obstacle}.");
         problem = fit.Problem;
+
+        // A shear suits only the patterns of the rows that were fitted.
+        state = new ModelStructure(problem.Table, [.. problem.Blocks.Select(block => block.Units.Plain)]).Evaluate(
+            fit.State.Theta
+        )!;
         Table rows = data ?? stored.Tables["data"];
         Column[] columns = Columns(rows, stored.Tables.Find("data"));
         scores = [.. problem.Table.Latent.Select(_ => Vectors.Filled(rows.Rows, double.NaN))];
@@ -114,11 +119,12 @@ internal sealed class FactorScores
         if (specification.HasComposites && problem.Method.Source == Source.TwoStage)
         {
             SaturatedMoments items = problem.Stage.Saturated[group];
-            Units units = items.Data.Sample.Units;
+            Units units = items.Data.Sample.Units.Plain;
+            NormalMoments moments = items.Moments.Plain(items.Data.Sample.Units);
             double[][] completed = [.. columns.Select(column => new double[column.Length])];
-            ForEachRow(Complete(new Sample(columns, rows, units), items.Moments, problem.Work), (i, residuals) =>
+            ForEachRow(Complete(new Sample(columns, rows, units), moments, problem.Work), (i, residuals) =>
             {
-                foreach ((int j, double value) in units.RawMean(Vectors.Sum(residuals, 1, items.Moments.Mean)).Index())
+                foreach ((int j, double value) in units.RawMean(Vectors.Sum(residuals, 1, moments.Mean)).Index())
                 {
                     completed[j][rows[i]] = value;
                 }
@@ -129,16 +135,16 @@ internal sealed class FactorScores
         return new Sample(
             specification.HasComposites ? specification.Composition.Apply(new Sample(columns, rows)).Columns : columns,
             rows,
-            problem.Blocks[group].Units
+            problem.Blocks[group].Units.Plain
         );
     }
 
     private void Score(int group, Sample sample, bool bartlett)
     {
-        PathState path = fit.State.Groups[group];
+        PathState path = state.Groups[group];
         NormalMoments implied = problem.HasMeans
             ? path.Normal()
-            : new(problem.Blocks[group].Normal.Mean, path.Covariance);
+            : new(problem.Blocks[group].Plain.Mean, path.Covariance);
         int p = path.Model.Observed;
         Completion completion = Complete(
             sample,
@@ -187,13 +193,13 @@ internal sealed class FactorScores
         }
 
         int[] seen = [.. indicators.Except(missing)];
-        Slot[] used = [.. path.Model.Paths.Where(slot => seen.Contains(slot.I) && fit.State.Values[slot.Row] != 0)];
+        Slot[] used = [.. path.Model.Paths.Where(slot => seen.Contains(slot.I) && state.Values[slot.Row] != 0)];
         int[] factors = [.. used.Select(slot => slot.J).Distinct()];
         var lambda = new Matrix(factors.Length, seen.Length);
         foreach (Slot slot in used)
         {
             lambda[Array.IndexOf(factors, slot.J), Array.IndexOf(seen, slot.I)] =
-                fit.State.Values[slot.Row] / path.Model.Units.Scale[slot.I];
+                state.Values[slot.Row] / path.Model.Units.Scale[slot.I];
         }
 
         Matrix weighted = Product.Of(lambda, path.Normal().Select(seen).Precision),

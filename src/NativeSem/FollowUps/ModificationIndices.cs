@@ -43,14 +43,7 @@ internal static class ModificationIndices
         ];
         double[] theta = structure.Coordinates(rows);
         fit.State.Theta.AsSpan(0, structure.FreeCount).CopyTo(theta);
-        IObjective objective = problem.Solver.Objective;
-        var solution = new Solution(
-            fit.Solution.Optimum with
-            {
-                Point = objective.Evaluate(structure.Evaluate(theta)!)!,
-            },
-            objective
-        );
+        Solution solution = fit.Solution.Probed(problem.Solver.Objective.Evaluate(structure.Evaluate(theta)!)!);
         IEnumerable<ScoreTest> found = Indices(problem, solution, probes).Where(index => index.Mi >= least);
         ScoreTest[] indices =
         [
@@ -102,13 +95,14 @@ internal static class ModificationIndices
             (NeedsScaling(method) && method.Test != "yuan.bentler.mplus") || !method.IsLikelihood
                 ? new Uncertainty(problem).Stage.Project(solution)
                 : null;
-        Matrix information = projection?.Bread ?? solution.Reduce(likelihood.Hessian(solution.State, expected: true));
+        Matrix information = projection?.Bread ?? likelihood.Hessian(solution, expected: true);
         Matrix? meat = !NeedsScaling(method)
             ? null
             : projection?.Meat ?? likelihood.FirstOrder(solution, [.. problem.Stage.Saturated.Select(em => em.Step)]);
         int others = solution.Directions - probes.Length;
         Cholesky factor = Cholesky.Try(information.Corner(others))
             ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
+        Func<int, bool> isDetermined = Determined(problem, solution, others);
         for (int at = others; at < solution.Directions; at++)
         {
             problem.Work.Poll();
@@ -129,7 +123,7 @@ internal static class ModificationIndices
                 / problem.Rows;
 
             // Nothing is left of the information of a parameter that would not be identified.
-            if (left > 1e-8 * information[at, at])
+            if (left > 1e-8 * information[at, at] && isDetermined(at))
             {
                 yield return new ScoreTest(
                     solution.Structure.Table.Parameters[row],
@@ -139,6 +133,23 @@ internal static class ModificationIndices
                 );
             }
         }
+    }
+
+    // Expected information takes no notice of a covariate that is constant wherever a variable is observed.
+    private static Func<int, bool> Determined(Problem problem, Solution solution, int others)
+    {
+        if (problem.Undetermined() is null)
+        {
+            return _ => true;
+        }
+
+        Matrix seen = Metric
+            .Plain(solution.State, [.. problem.Blocks.Select(block => block.Undetermined)], problem.Work)
+            .Products(solution.Basis);
+        Cholesky? factor = Cholesky.Try(seen.Corner(others));
+        return at =>
+            factor is not null
+            && Vectors.Dot(factor.Solve(seen.Row(at)[..others]), seen.Row(at)) < (1 - 1e-8) * seen[at, at];
     }
 
     private static bool NeedsScaling(Method method) => !method.IsEfficient || method.Scaling is not null;

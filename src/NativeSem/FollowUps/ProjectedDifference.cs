@@ -1,5 +1,6 @@
 using NativeSem.Analysis;
 using NativeSem.Inference;
+using NativeSem.Model;
 using NativeSem.Moments;
 using NativeSem.Numerics;
 
@@ -7,7 +8,7 @@ namespace NativeSem.FollowUps;
 
 /// <summary>
 /// Satorra's (2000) difference test, scaled and shifted. The restricted model's directions are found within the
-/// other's by least squares.
+/// other's by least squares, in whitened moments so that no linear recoding of the variables matters.
 /// </summary>
 internal static class ProjectedDifference
 {
@@ -51,8 +52,26 @@ internal static class ProjectedDifference
             .Statistic;
     }
 
-    // A fit's Jacobian with the moments in another fit's order.
+    // A fit's Jacobian in another fit's moments.
     private static Matrix Aligned(Fit fit, Fit order, int group)
+    {
+        if (fit.Problem.Method.IsOrdinal)
+        {
+            return Reordered(fit, order, group);
+        }
+
+        (MomentBlock from, MomentBlock to) = (fit.Problem.Blocks[group], order.Problem.Blocks[group]);
+        IReadOnlyList<string> names = order.Problem.Table.Observed;
+        Matrix map = Matrix.Of(names.Count, names.Count, (i, j) => fit.Problem.Table.Observed[j] == names[i] ? 1 : 0);
+        map = from.Units.Unshear is null ? map : Product.Of(map, from.Units.Unshear);
+        map = to.Units.Shear is null ? map : Product.Of(to.Units.Shear, map);
+        PathState path = fit.State.Groups[group];
+        return to.Undetermined.Count > 0
+            ? to.Undetermined.Remove(fit.Solution.Along(path.MappedJacobian(map)), order.State.Groups[group].Normal())
+            : fit.Solution.Along(path.WhiteJacobian(Product.Of(to.Normal.Whitening, map)));
+    }
+
+    private static Matrix Reordered(Fit fit, Fit order, int group)
     {
         Dictionary<(string, string), int> places = Keys(fit).Index().ToDictionary(key => key.Item, key => key.Index);
         int[] columns =
@@ -66,15 +85,15 @@ internal static class ProjectedDifference
         static IEnumerable<(string First, string Second)> Keys(Fit fit)
         {
             IReadOnlyList<string> names = fit.Problem.Table.Observed;
-            bool ordinal = fit.Problem.Method.IsOrdinal;
+
             return fit
                 .Solution.Structure.Groups[0]
                 .Thresholds.Select(slot => (names[slot.I], "|" + fit.Problem.Table.Parameters[slot.Row].Rhs))
                 .Concat(
                     MomentLayout
                         .Pairs(names.Count)
-                        .Where(pair => !ordinal || pair.Second > pair.First)
-                        .Select(pair => (names[pair.First], pair.Second < 0 ? "" : names[pair.Second]))
+                        .Where(pair => pair.Second > pair.First)
+                        .Select(pair => (names[pair.First], names[pair.Second]))
                 );
         }
     }

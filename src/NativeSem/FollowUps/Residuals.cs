@@ -76,11 +76,7 @@ internal static class Residuals
         Problem problem = fit.Problem;
         var uncertainty = new Uncertainty(problem);
         if (
-            (
-                FirstStageBuilder.UnobservedPairs(problem.Stage.Saturated, problem.Builder.Places)
-                ?? problem.Stage.Failure
-                ?? problem.Shortfall
-            )
+            (problem.Undetermined(problem.Variables.Count) ?? problem.Stage.Failure ?? problem.Shortfall)
             is string reason
         )
         {
@@ -103,7 +99,12 @@ internal static class Residuals
             .. groups.Select(
                 (part, group) =>
                 {
-                    double[] whole = part.Gamma.Diagonal(),
+                    MomentBlock block = problem.Blocks[group];
+                    Matrix Plain(Matrix rows) =>
+                        block.Units.Unshear is Matrix unshear
+                            ? NormalWeight.Change(unshear).Apply(rows, problem.Work)
+                            : rows;
+                    double[] whole = block.Unsheared(part.Gamma, problem.Work).Diagonal(),
                         variances = [.. whole];
                     if (ofResiduals)
                     {
@@ -112,7 +113,8 @@ internal static class Residuals
                             projection.BreadInverse,
                             Product.Of(part.Weight.Apply(jacobian, problem.Work), part.Gamma)
                         );
-                        Matrix change = Product.Of(projection.Sandwich, jacobian).Add(shared, -2);
+                        Matrix change = Plain(Product.Of(projection.Sandwich, jacobian).Add(shared, -2));
+                        jacobian = Plain(jacobian);
                         for (int i = 0; i < variances.Length; i++)
                         {
                             variances[i] +=

@@ -55,6 +55,38 @@ internal sealed class StoredFit
     /// <summary>The rows that are shown.</summary>
     public ParameterEstimates Parameters => parameters ??= ReadParameters();
 
+    /// <summary>The same, from the fit again where the stored covariance is too nearly singular to keep its digits.</summary>
+    public ParameterEstimates PreciseParameters
+    {
+        get
+        {
+            int[] distinct =
+            [
+                .. Enumerable.Range(0, Table.CoordinateCount).Select(j => Array.IndexOf(Table.Coordinate, j)),
+            ];
+            bool refits = Tables.Find("data") is not null || Tables.Find("given.sample.cov") is not null;
+            return
+                refits
+                && !PoolsEstimates
+                && Parameters.Covariance is Matrix stored
+                && Table.Constraints.Count + Parameters.Undetermined.Count == 0
+                && Cholesky.Try(stored.Select(distinct), 1e-8) is null
+                && Fit.Solution.IsRotated
+                && new Uncertainty(Fit.Problem).Covariance(Fit) is Matrix covariance
+                ? ParameterEstimates.Of(Fit.Solution, covariance).First(Table)
+                : Parameters;
+        }
+    }
+
+    /// <summary>Standardises the estimates, or draws and imputations that are turned to agree with them.</summary>
+    public Standardization Standardization =>
+        new(
+            Table,
+            PoolsEstimates ? Pooled.Reference
+                : new Standardization(Table).State(Parameters.Values) is ModelState state ? Orientation.Of(state)
+                : null
+        );
+
     public Preparation Preparation => preparation ??= Prepare();
 
     /// <summary>The fit again; for imputations, the one to their pooled moments.</summary>
@@ -177,27 +209,29 @@ internal sealed class StoredFit
             throw Damaged("vcov");
         }
 
+        int[] known = [.. Enumerable.Range(0, free.Length).Where(j => !double.IsNaN(vcov.Columns[j + 1][j]))];
         var covariance = new Matrix(table.Parameters.Count, table.Parameters.Count);
-        for (int j = 0; j < free.Length; j++)
+        foreach (int j in known)
         {
-            for (int i = 0; i < free.Length; i++)
-            {
-                covariance[free[j], free[i]] = vcov.Columns[j + 1][i];
-            }
+            Array.ForEach(known, i => covariance[free[j], free[i]] = vcov.Columns[j + 1][i]);
         }
 
+        bool none = known.Length == 0 && free.Length > 0;
         return new ParameterEstimates(
             table,
             stored["est"].Values[..table.Parameters.Count].ToArray(),
-            double.IsNaN(covariance.Trace()) ? null : covariance
-        );
+            none ? null : covariance
+        )
+        {
+            Undetermined = none ? [] : [.. free.Except(known.Select(j => free[j]))],
+        };
     }
 
     private Preparation Prepare()
     {
         var options = new FitOptions(Options.Parse(Tables["request"].Texts().FirstOrDefault()));
         TableSet given = [.. Tables.Under("given."), .. Tables.All("data")];
-        var prepared = new Preparation(new Specification(options, given.Find("model")), given, work);
+        var prepared = new Preparation(new Specification(options, given.Find("model")), given, work, Table);
         return FitTables.Fingerprint(prepared) == Status("fingerprint")
             ? prepared
             : throw new SemException("The data have changed since the model was fitted. Fit it again.");
@@ -230,9 +264,9 @@ internal sealed class StoredFit
         {
             int group = structure.Table.Parameters[slot.Row].Group;
             theta[slot.Coordinate] =
-                problem.Blocks[group].Normal.Mean[slot.I] * problem.Blocks[group].Units.Scale[slot.I];
+                problem.Blocks[group].Plain.Mean[slot.I] * problem.Blocks[group].Units.Scale[slot.I];
         }
 
-        return new Fit(problem, known: theta);
+        return new Fit(problem, known: theta, solver: problem.Solver with { Reference = Standardization.Reference });
     }
 }

@@ -68,6 +68,11 @@ internal static class WaldTest
         Matrix covariance = Product.Sandwich(gradients, estimates.Covariance!);
         for (int i = 0; i < values.Length; i++)
         {
+            if (estimates.Undetermined.Any(row => gradients[i, row] != 0))
+            {
+                throw new SemException($"'{hypotheses[i].Text}' cannot be tested: these data do not identify it.");
+            }
+
             // A contrast that the model holds at zero has only rounding for its variance.
             double separate = estimates
                 .Covariance!.Diagonal()

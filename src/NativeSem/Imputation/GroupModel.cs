@@ -218,12 +218,21 @@ internal sealed class GroupModel
             em = SaturatedMoments.Of(sample.Variables(kept), work, EmIterations);
         }
 
-        if (first.Outcome != EmOutcome.Singular)
+        if (first.Undetermined is { AreAllPairs: false } open)
+        {
+            Warnings.Add(
+                $"In these data {UndeterminedMoments.Describe([open], [Where])}. Nothing then says how those that are "
+                    + "missing differ from the others, so the imputations assume that they do not."
+            );
+        }
+
+        // A chain is slow to leave a start that is nearly singular, which EM's is when few rows observe many columns.
+        if (first.Outcome != EmOutcome.Singular && first.ThinRelation(0.1) is null)
         {
             return first.Moments;
         }
 
-        return joint
+        return joint && first.Outcome == EmOutcome.Singular
             ? throw new SemException(
                 $"The method 'joint' cannot start: {first.Failure(Where)}. Use 'norm', or fewer columns."
             )

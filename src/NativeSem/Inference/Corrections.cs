@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Model;
 using NativeSem.Moments;
 using NativeSem.Numerics;
@@ -10,38 +11,65 @@ namespace NativeSem.Inference;
 /// </summary>
 internal static class Corrections
 {
-    /// <summary>T = N·F_c, the complete-data ML discrepancy of the estimates from the saturated moments.</summary>
-    public static double Statistic(Solution solution, IReadOnlyList<MomentBlock> blocks) =>
+    /// <summary>
+    /// T = N·F_c, the complete-data ML discrepancy of the estimates from the saturated moments. Here and in each k,
+    /// only the first variables count: the auxiliaries that follow them are no part of the model.
+    /// </summary>
+    public static double Statistic(Solution solution, IReadOnlyList<MomentBlock> blocks, int variables) =>
         blocks
-            .Select((block, group) => block.Count * block.Normal.Discrepancy(solution.State.Groups[group].Normal()))
+            .Select(
+                (block, group) =>
+                {
+                    NormalMoments implied = solution.State.Groups[group].Normal();
+                    return block.Count
+                        * (
+                            block.First(variables) is Matrix own
+                                ? block.Normal.Map(own).Discrepancy(implied.Map(own))
+                                : block.Normal.Discrepancy(implied)
+                        );
+                }
+            )
             .Sum();
 
     /// <summary>FIML-C V3 and V6, in which every weight is at the saturated moments.</summary>
     public static (double Robust, double Normal)[] Saturated(
         IReadOnlyList<Solution> solutions,
         IReadOnlyList<SaturatedInformation> groups,
-        double[] shares,
+        IReadOnlyList<MomentBlock> blocks,
+        int variables,
         Work work
     )
     {
+        double[] shares = MomentBlock.Shares(blocks);
         Projection[] projections = [.. solutions.Select(solution => new Projection(solution.Directions, work))];
         double normal = 0,
             robust = 0;
         foreach ((int group, SaturatedInformation saturated) in groups.Index())
         {
-            (double Normal, double Robust) whole = saturated.CompleteTraces();
+            // In natural coordinates, W_c of some variables is that of all variables' predictions from them.
+            NormalMoments at = saturated.Completion.At;
+            Matrix? prediction = blocks[group].First(variables) is Matrix own ? at.Prediction(own) : null;
+            (double Normal, double Robust) whole = saturated.CompleteTraces(
+                NormalWeight.Covariance(prediction is null ? at : at.Map(prediction))
+            );
             (normal, robust) = (normal + whole.Normal, robust + whole.Robust);
             foreach ((int i, Solution solution) in solutions.Index())
             {
                 // In natural coordinates, W_c turns the Jacobian back into the plain one.
-                Matrix natural = solution.Along(
-                    solution.State.Groups[group].NaturalJacobian(saturated.Completion.At.Precision)
-                );
+                PathState path = solution.State.Groups[group];
+                Matrix natural = solution.Along(path.NaturalJacobian(at.Precision));
                 Matrix half = Product.Of(natural, saturated.FirstOrder, work),
                     spread = Product.Of(half, saturated.Inverse, work);
                 half.Release(work);
                 Matrix weighted = Product.Of(natural, saturated.Information, work);
-                projections[i].Add(shares[group], natural, weighted, spread, solution.Jacobian(group));
+                projections[i]
+                    .Add(
+                        shares[group],
+                        natural,
+                        weighted,
+                        spread,
+                        prediction is null ? solution.Jacobian(group) : solution.Along(path.MappedJacobian(prediction))
+                    );
             }
         }
 
@@ -53,6 +81,7 @@ internal static class Corrections
         Solution solution,
         IReadOnlyList<SaturatedMoments> groups,
         IReadOnlyList<MomentBlock> blocks,
+        int variables,
         Work work
     )
     {
@@ -68,16 +97,27 @@ internal static class Corrections
                 expected: false,
                 work
             );
-            Matrix? inverse = Elimination.SymmetricInverse(information, work);
+            Matrix? inverse = Elimination.SymmetricInverse(
+                blocks[group].Undetermined.Fill(information.Copy(), implied, work),
+                work
+            );
+            Matrix prediction = blocks[group].First(variables) is Matrix own
+                ? implied.Prediction(own)
+                : Matrix.Identity(implied.Variables);
             Matrix gamma = NormalWeight.Information(implied).Sandwich(blocks[group].RobustCovariance.Value, work);
             Matrix natural = solution.Along(path.NaturalJacobian(implied.Precision));
             Matrix weighted = Product.Of(natural, information, work),
                 spread = Product.Of(weighted, gamma, work);
             for (int i = 0; i < 2; i++)
             {
+                Expectation data = (i == 0 ? blocks[group].Normal : implied).Expect(implied);
                 Matrix complete = MomentInformation.Complete(
-                    implied,
-                    (i == 0 ? blocks[group].Normal : implied).Expect(implied),
+                    implied.Map(prediction),
+                    data with
+                    {
+                        Residual = prediction.Times(data.Residual),
+                        Scatter = Product.Sandwich(prediction, data.Scatter),
+                    },
                     work
                 );
                 projections[i].Add(shares[group], natural, weighted, spread, Product.Of(natural, complete, work));
@@ -131,7 +171,7 @@ internal static class Corrections
             whole = 0;
         foreach ((int group, MomentBlock block) in blocks.Index())
         {
-            NormalMoments implied = ResidualSize.Implied(solution.State, group);
+            NormalMoments implied = solution.State.Plain(group);
             if (implied.Factor is null || block.Normal.Factor is null)
             {
                 return new Misfit(double.NaN, df);

@@ -18,6 +18,12 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
     /// <summary>Draws that were kept although they hold a negative variance or the like.</summary>
     public int Inadmissible { get; init; }
 
+    /// <summary>Why each failed draw did.</summary>
+    public IReadOnlyList<string> Causes { get; init; } = [];
+
+    /// <summary>A warning about the factors' directions, or null.</summary>
+    public string? Caution { get; init; }
+
     public Matrix? Covariance => Rows.Count < 2 ? null : Pooling.Covariance(Rows);
 
     public IEnumerable<string> Warnings
@@ -26,7 +32,19 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
         {
             if (Failed > 0)
             {
-                yield return $"{Failed} of {Requested} draws failed or did not converge, and were left out.";
+                IEnumerable<string> causes = Causes
+                    .CountBy(cause => cause)
+                    .OrderByDescending(cause => cause.Value)
+                    .Take(3)
+                    .Select(cause => $" In {cause.Value}: {cause.Key}");
+                yield return $"{Failed} of {Requested} draws failed or did not converge, and were left out"
+                    + (Failed > 0.05 * Requested ? ", so errors and intervals are likely to be too small." : ".")
+                    + string.Concat(causes);
+            }
+
+            if (Caution is not null)
+            {
+                yield return Caution;
             }
 
             if (Inadmissible > 0)
@@ -41,16 +59,14 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
     public static Draws MonteCarlo(ParameterEstimates estimates, int count, long seed, Work work)
     {
         const int Batch = 256;
-        Matrix root = Root(estimates.Covariance!);
+        Matrix root = estimates.Root();
         double[][] rows = new double[count][];
         work.Step("Monte Carlo", (count + Batch - 1) / Batch, batch =>
         {
             for (int draw = batch * Batch; draw < Math.Min(count, (batch + 1) * Batch); draw++)
             {
-                rows[draw] = Vectors.Sum(
-                    estimates.Values,
-                    1,
-                    root.Combine(new RandomStream(seed, draw).Normals(root.Rows))
+                rows[draw] = estimates.Blanked(
+                    Vectors.Sum(estimates.Values, 1, root.Combine(new RandomStream(seed, draw).Normals(root.Rows)))
                 );
             }
         });
@@ -104,27 +120,5 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
         double place = Math.Clamp(((sorted.Length + 1) * probability) - 1, 0, sorted.Length - 1);
         int below = Math.Min((int)place, sorted.Length - 2);
         return sorted[below] + ((place - below) * (sorted[below + 1] - sorted[below]));
-    }
-
-    // R with R′R = the covariance, which fixed and equal rows make singular: a Cholesky factor that skips them.
-    private static Matrix Root(Matrix covariance)
-    {
-        Matrix root = new(covariance.Rows, covariance.Rows);
-        int rank = 0;
-        for (int j = 0; j < covariance.Rows; j++)
-        {
-            double[] row = [.. covariance.Row(j)];
-            for (int earlier = 0; earlier < rank; earlier++)
-            {
-                Vectors.Add(row, -root[earlier, j], root.Row(earlier));
-            }
-
-            if (row[j] > 1e-12 * covariance[j, j] && covariance[j, j] > 0)
-            {
-                Vectors.Add(root.Row(rank++), 1 / Math.Sqrt(row[j]), row);
-            }
-        }
-
-        return root.TopRows(rank);
     }
 }

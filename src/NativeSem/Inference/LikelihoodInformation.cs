@@ -47,23 +47,54 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
         return sum;
     }
 
+    /// <summary>The same within a solution's directions.</summary>
+    public Matrix Hessian(Solution solution, bool expected)
+    {
+        if (!solution.IsRotated)
+        {
+            return solution.Reduce(Hessian(solution.State, expected));
+        }
+
+        Matrix sum = new(solution.Directions, solution.Directions),
+            bending = new(solution.Structure.Dimension, solution.Structure.Dimension);
+        foreach ((int group, PathState path) in solution.State.Groups.Index())
+        {
+            NormalMoments implied = path.Normal();
+            Expectation step = (expected ? implied : Evidence[group]).Expect(implied);
+            Matrix information = Evidence[group] is ExpectationStep rows
+                ? MomentInformation.Observed(rows.Complete(implied), expected, Work)
+                : MomentInformation.Complete(implied, step, Work);
+            sum.Add(
+                Product.Sandwich(solution.Along(path.NaturalJacobian(implied.Precision)), information, Work),
+                Shares[group]
+            );
+            LikelihoodObjective.AddBending(bending, Shares[group], path, implied, step);
+        }
+
+        return sum.Add(solution.Reduce(bending));
+    }
+
     /// <summary>
-    /// The observed information from central differences of the exact gradient. It needs no p* × p* matrix.
+    /// The observed information within the directions, from central differences of the exact gradient. It needs no
+    /// p* × p* matrix.
     /// </summary>
-    public Matrix DifferencedHessian(ModelState state)
+    public Matrix DifferencedHessian(Solution solution)
     {
         var objective = new LikelihoodObjective(Evidence, Shares);
-        double[] steps = Elimination.UnitScales(objective.Curvature(state));
-        var rows = new Matrix(steps.Length, steps.Length);
+        ModelState state = solution.State;
+        Matrix directions = solution.Basis ?? Matrix.Identity(solution.Directions),
+            rows = new(solution.Directions, solution.Directions);
+        double[] steps = solution.IsRotated
+            ? Vectors.Filled(rows.Rows, 100)
+            : Elimination.UnitScales(solution.Reduce(objective.Curvature(state)));
         for (int i = 0; i < steps.Length; i++)
         {
             foreach (double step in (double[])[1e-5 * steps[i], -1e-5 * steps[i]])
             {
-                double[] theta = [.. state.Theta];
-                theta[i] += step;
                 double[] gradient =
-                    state.Structure.Evaluate(theta) is ModelState moved && objective.Evaluate(moved) is { } at
-                        ? at.Gradient
+                    state.Structure.Evaluate(Vectors.Sum(state.Theta, step, directions.Row(i))) is ModelState moved
+                    && objective.Evaluate(moved) is { } at
+                        ? directions.Times(at.Gradient)
                         : Vectors.Filled(steps.Length, double.NaN);
                 Vectors.Add(rows.Row(i), 0.25 / step, gradient);
             }

@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Model;
 using NativeSem.Numerics;
 
@@ -28,27 +29,77 @@ internal readonly record struct Estimate(
 /// <summary>The value of each row of a parameter table, and their covariance if there is one.</summary>
 internal sealed record ParameterEstimates(ParameterTable Table, double[] Values, Matrix? Covariance)
 {
+    private Func<Matrix>? root;
+
+    /// <summary>The rows that the data do not determine. Their cells of the covariance have no meaning.</summary>
+    public IReadOnlyList<int> Undetermined { get; init; } = [];
+
+    /// <summary>A solution's rows, from the covariance of its free directions if there is one.</summary>
+    public static ParameterEstimates Of(Solution solution, Matrix? covariance)
+    {
+        Matrix? rows = covariance is null ? null : solution.RowJacobian();
+        return new(
+            solution.Structure.Table,
+            solution.State.RowValues(),
+            covariance is null ? null : Product.Sandwich(rows!, covariance)
+        )
+        {
+            Undetermined = solution.UndeterminedRows,
+            root = covariance is null ? null : () => Product.Of(Elimination.Root(covariance), rows!.T),
+        };
+    }
+
+    /// <summary>
+    /// R with R′R = the covariance. From a solution's directions it keeps the digits of functions in which strongly
+    /// correlated rows cancel.
+    /// </summary>
+    public Matrix Root() => root?.Invoke() ?? Elimination.Root(Covariance!);
+
+    /// <summary>The first rows, which are those of another table.</summary>
+    public ParameterEstimates First(ParameterTable table) =>
+        new(table, Values[..table.Parameters.Count], Covariance?.Corner(table.Parameters.Count))
+        {
+            Undetermined = [.. Undetermined.Where(row => row < table.Parameters.Count)],
+            root = root is null ? null : () => root().LeftColumns(table.Parameters.Count),
+        };
+
     /// <summary>The rows, then the defined parameters, with delta-method errors.</summary>
     public Estimate[] All()
     {
         (double[] defined, Matrix gradients) = Linearize([
             .. Table.Definitions.Select(definition => definition.Function),
         ]);
-        Matrix? spread = Covariance is null ? null : Product.Of(gradients, Covariance);
+        Matrix? spread = Covariance is null || defined.Length == 0 ? null : Product.Of(gradients, Root().T);
+        double Error(int row) =>
+            Undetermined.Contains(row) ? double.NaN
+            : Table.Parameters[row].Free || Covariance?[row, row] > 0
+                ? Math.Sqrt(Math.Max(Covariance?[row, row] ?? double.NaN, 0))
+            : 0;
+
         return
         [
-            .. Values.Select(
-                (value, row) =>
-                    new Estimate(
-                        value,
-                        Table.Parameters[row].Free || Covariance?[row, row] > 0 ? Root(Covariance?[row, row]) : 0
-                    )
-            ),
+            .. Values.Select((value, row) => new Estimate(value, Error(row))),
             .. defined.Select(
                 (value, i) =>
-                    new Estimate(value, Root(spread is null ? null : Vectors.Dot(spread.Row(i), gradients.Row(i))))
+                    new Estimate(
+                        value,
+                        spread is null || Undetermined.Any(row => gradients[i, row] != 0)
+                            ? double.NaN
+                            : Vectors.Norm(spread.Row(i))
+                    )
             ),
         ];
+    }
+
+    /// <summary>Other values of the rows, with NaN for those that the data do not determine.</summary>
+    public double[] Blanked(double[] rows)
+    {
+        foreach (int row in Undetermined)
+        {
+            rows[row] = double.NaN;
+        }
+
+        return rows;
     }
 
     /// <summary>The values of functions of the rows, and a row of derivatives for each.</summary>
@@ -72,7 +123,4 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
     /// <summary>The rows' values, then those of the defined parameters.</summary>
     public static double[] WithDefined(ParameterTable table, double[] rows) =>
         [.. rows, .. table.Definitions.Select(definition => definition.Function.Evaluate(rows))];
-
-    private static double Root(double? variance) =>
-        variance is double known ? Math.Sqrt(Math.Max(known, 0)) : double.NaN;
 }

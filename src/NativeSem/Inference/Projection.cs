@@ -23,10 +23,13 @@ internal sealed class Projection(int directions, Work work)
     /// <summary>Δ′WΓWΔ.</summary>
     public Matrix Meat => meat.Mirror();
 
-    /// <summary>A⁻¹, or NaN if A is singular.</summary>
+    /// <summary>A⁻¹, or NaN if A is so nearly singular that fewer than four digits would be left.</summary>
     public Matrix BreadInverse =>
-        inverse ??= Elimination.SymmetricInverse(bread.Mirror())
-            ?? new Matrix(directions, directions).Scale(double.NaN);
+        inverse ??=
+            Elimination.SymmetricInverse(Bread) is Matrix found
+            && Enumerable.Range(0, directions).All(i => Math.Abs(found[i, i] * bread[i, i]) < 1e12)
+                ? found
+                : new Matrix(directions, directions).Scale(double.NaN);
 
     /// <summary>A⁻¹Δ′WΓWΔA⁻¹, the covariance of √N times the estimates.</summary>
     public Matrix Sandwich => Product.Sandwich(BreadInverse, meat.Mirror());
@@ -47,13 +50,26 @@ internal sealed class Projection(int directions, Work work)
     /// <summary>tr(CPΓP′), given the sum over groups of tr(CΓ).</summary>
     public double Trace(double whole) =>
         measuresByWeight
-            ? whole - BreadInverse.Inner(meat.Mirror())
-            : whole - (2 * BreadInverse.Inner(cross)) + Sandwich.Inner(measured.Mirror());
+            ? whole - BreadInverse.Inner(Meat)
+            : whole - (2 * BreadInverse.Inner(cross)) + Chained(Meat, measured.Mirror());
 
     /// <summary>The same where Γ = W⁻¹, given the sum over groups of tr(CW⁻¹).</summary>
     public double EfficientTrace(double whole) => whole - BreadInverse.Inner(measured.Mirror());
 
     /// <summary>tr((UΓ)²), given the sums over groups of tr((WΓ)²) and of Δ′WΓWΓWΔ.</summary>
     public double SquareTrace(double whole, Matrix twice) =>
-        whole - (2 * BreadInverse.Inner(twice)) + Sandwich.Inner(meat);
+        whole - (2 * BreadInverse.Inner(twice)) + Chained(Meat, meat);
+
+    // tr(A⁻¹XA⁻¹Y). With A⁻¹ itself it would lose the digits of A's condition twice, so X and Y are whitened by A.
+    private double Chained(Matrix x, Matrix y)
+    {
+        if (Cholesky.Try(Bread) is not Cholesky factor)
+        {
+            return Product.Sandwich(BreadInverse, x).Inner(y);
+        }
+
+        Matrix White(Matrix symmetric) => factor.Whiten(factor.Whiten(symmetric.Copy(), work).Transpose(), work);
+        Matrix white = White(x);
+        return white.Inner(x == y ? white : White(y));
+    }
 }

@@ -6,31 +6,17 @@ namespace NativeSem.Inference;
 /// <summary>The root mean square of the moment residuals, averaged over groups by their size.</summary>
 internal static class ResidualSize
 {
-    /// <summary>The implied moments beside a block's: for ordinal items, zeros and correlations.</summary>
-    public static NormalMoments Implied(ModelState state, int group)
-    {
-        PathState path = state.Groups[group];
-        return state.Structure.IsOrdinal
-            ? new NormalMoments(
-                new double[path.Mean.Length],
-                Numerics.Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values))
-            )
-            : path.Normal();
-    }
-
     /// <param name="measures">Where to add SRMR and RMR.</param>
     /// <param name="state">The model, or null if the measures are not to be had.</param>
     /// <param name="blocks">The saturated moments.</param>
     /// <param name="variables">How many variables count: auxiliaries come after them.</param>
     /// <param name="withMeans">Whether the means count.</param>
-    /// <param name="unobserved">For each group, the pairs that have no saturated covariance.</param>
     public static void Add(
         Measures measures,
         ModelState? state,
         IReadOnlyList<MomentBlock> blocks,
         int variables,
-        bool withMeans,
-        IReadOnlyList<IReadOnlyList<(int, int)>> unobserved
+        bool withMeans
     )
     {
         double total = blocks.Sum(block => block.Rows),
@@ -39,10 +25,10 @@ internal static class ResidualSize
             rmr = 0;
         for (int group = 0; state is not null && group < blocks.Count; group++)
         {
-            (NormalMoments sample, NormalMoments implied) = (blocks[group].Normal, Implied(state, group));
+            (NormalMoments sample, NormalMoments implied) = (blocks[group].Plain, state.Plain(group));
             double[] scale = blocks[group].Units.Scale,
                 variance = sample.Covariance.Diagonal();
-            HashSet<(int, int)> skipped = [.. unobserved[group]];
+            UndeterminedMoments skipped = blocks[group].Undetermined;
             double standard = 0,
                 raw = 0,
                 count = 0,
@@ -51,7 +37,7 @@ internal static class ResidualSize
             {
                 for (int j = i; j < variables; j++)
                 {
-                    if (skipped.Count == 0 || !skipped.Contains((i, j)))
+                    if (!skipped.Contains(i, j))
                     {
                         double gap = sample.Covariance[i, j] - implied.Covariance[i, j],
                             inUnits = gap * scale[i] * scale[j];
@@ -65,7 +51,7 @@ internal static class ResidualSize
             }
 
             srmrCovariances += share * Math.Sqrt(standard / count);
-            for (int i = 0; withMeans && i < variables; i++)
+            foreach (int i in Enumerable.Range(0, withMeans ? variables : 0).Where(i => !skipped.Contains(i, -1)))
             {
                 double gap = sample.Mean[i] - implied.Mean[i];
                 (standard, raw, count) = (

@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Moments;
 using NativeSem.Numerics;
 

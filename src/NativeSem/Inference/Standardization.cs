@@ -1,3 +1,4 @@
+using NativeSem.Estimation;
 using NativeSem.Model;
 using NativeSem.Numerics;
 using NativeSem.Syntax;
@@ -13,50 +14,84 @@ internal enum Standard
 }
 
 /// <summary>The standardised solution, as a function of the values of a table's rows.</summary>
-internal sealed class Standardization(ParameterTable table)
+/// <param name="table">The model.</param>
+/// <param name="reference">The way that the factors should point, if the values are to be compared with others.</param>
+internal sealed class Standardization(ParameterTable table, Orientation? reference = null)
 {
     private readonly ModelStructure structure = new(table);
 
-    /// <summary>The standardised rows, then the defined parameters as functions of them.</summary>
-    public double[] Values(double[] rows, Standard type) =>
-        Values(structure.Evaluate(structure.Coordinates(rows)), type);
+    public Orientation? Reference => reference;
 
-    /// <summary>The same with delta-method errors, from central differences.</summary>
+    /// <summary>The standardised rows, then the defined parameters as functions of them.</summary>
+    public double[] Values(double[] rows, Standard type)
+    {
+        ModelState? state = State(rows);
+        double[] standard =
+        [
+            .. table
+                .Parameters.Select(
+                    (row, i) =>
+                        state is null ? double.NaN
+                        : state.Values[i] == 0 ? 0
+                        : state.Values[i] * Factor(state, row, type)
+                )
+                .Select(value => Math.Abs(value - 1) < 1e-14 ? 1 : value),
+        ];
+        return ParameterEstimates.WithDefined(
+            table,
+            FactorSigns.Apply(reference?.TurnStandardized(table, rows), standard)
+        );
+    }
+
+    /// <summary>The same with delta-method errors, from central differences along uncorrelated directions.</summary>
     public Estimate[] Estimates(ParameterEstimates estimates, Standard type, Work work)
     {
-        double[] theta = structure.Coordinates(estimates.Values),
-            values = Values(structure.Evaluate(theta), type);
+        // In standard errors.
+        const double Step = 2e-3;
+        double[] values = Values(estimates.Values, type),
+            variances = new double[values.Length];
         if (estimates.Covariance is null)
         {
             return [.. values.Select(value => new Estimate(value, double.NaN))];
         }
 
-        int[] rows = [.. Enumerable.Range(0, structure.FreeCount).Select(j => Array.IndexOf(structure.Coordinate, j))];
-        Matrix covariance = estimates.Covariance.Select(rows),
-            jacobian = new(rows.Length, values.Length);
-        for (int j = 0; j < rows.Length; j++)
+        Matrix root = estimates.Root();
+        for (int k = 0; k < root.Rows; k++)
         {
             work.Poll();
-            double step = Math.Max(1e-4 * Math.Sqrt(covariance[j, j]), 1e-9 * Math.Abs(theta[j]));
-            for (int side = -1; side <= 1 && covariance[j, j] > 0; side += 2)
-            {
-                double[] moved = [.. theta];
-                moved[j] += side * step;
-                Vectors.Add(jacobian.Row(j), side, Values(structure.Evaluate(moved), type));
-            }
-
-            Vectors.Scale(jacobian.Row(j), covariance[j, j] > 0 ? 0.5 / step : 0);
+            double[] change = Vectors.Difference(
+                Values(Vectors.Sum(estimates.Values, Step, root.Row(k)), type),
+                Values(Vectors.Sum(estimates.Values, -Step, root.Row(k)), type)
+            );
+            Vectors.Multiply(change, change, change);
+            Vectors.Add(variances, 0.25 / (Step * Step), change);
         }
 
-        Matrix gradients = jacobian.Transpose(),
-            spread = Product.Of(gradients, covariance);
+        if (estimates.Undetermined.Count > 0)
+        {
+            double[] moved = Values(
+                [
+                    .. estimates.Values.Select(
+                        (value, row) => estimates.Undetermined.Contains(row) ? (1.01 * value) + 1e-3 : value
+                    ),
+                ],
+                type
+            );
+            variances =
+            [
+                .. variances.Select(
+                    (variance, i) =>
+                        Math.Abs(moved[i] - values[i]) <= 1e-12 * Math.Abs(values[i]) ? variance : double.NaN
+                ),
+            ];
+        }
 
         // An error that is only the rounding of the differences belongs to a constant, such as a unit variance.
         return
         [
-            .. values
-                .Select((value, i) => (value, se: Math.Sqrt(Math.Max(0, Vectors.Dot(spread.Row(i), gradients.Row(i))))))
-                .Select(pair => new Estimate(pair.value, Math.Abs(pair.value) == 1 && pair.se < 1e-9 ? 0 : pair.se)),
+            .. values.Zip(variances, (value, variance) =>
+                new Estimate(value, Math.Abs(value) == 1 && variance < 1e-18 ? 0 : Math.Sqrt(variance))
+            ),
         ];
     }
 
@@ -89,21 +124,6 @@ internal sealed class Standardization(ParameterTable table)
     }
 
     public ModelState? State(double[] rows) => structure.Evaluate(structure.Coordinates(rows));
-
-    private double[] Values(ModelState? state, Standard type) =>
-        ParameterEstimates.WithDefined(
-            table,
-            [
-                .. table
-                    .Parameters.Select(
-                        (row, i) =>
-                            state is null ? double.NaN
-                            : state.Values[i] == 0 ? 0
-                            : state.Values[i] * Factor(state, row, type)
-                    )
-                    .Select(value => Math.Abs(value - 1) < 1e-14 ? 1 : value),
-            ]
-        );
 
     private bool IsScaled(string name, Standard type) =>
         structure.Nodes[name] >= table.Observed.Count

@@ -97,7 +97,7 @@ internal sealed class DefaultRows
                 row.Op == Operator.Loading
                 && indicatorCounts[row.Lhs] == 1
                 && factorCounts[row.Rhs] == 1
-                && !roles.Has(row.Rhs, Role.Latent)
+                && row.Lhs != row.Rhs
             )
             {
                 soleIndicators.Add(row.Rhs);
@@ -108,7 +108,11 @@ internal sealed class DefaultRows
         {
             if (!roles.IsCovariate(name))
             {
-                Add(Variance(name, (defaults.AutoVar ?? true) && !soleIndicators.Contains(name)));
+                Add(
+                    soleIndicators.Contains(name) && !IsOrdinal(name)
+                        ? FreeOrZero(name, Operator.Covariance, name, free: false)
+                        : Variance(name, defaults.AutoVar ?? true)
+                );
             }
         }
     }

@@ -106,6 +106,19 @@ internal sealed class ParameterTable
     public ParameterTable Select(Func<Parameter, Parameter> change) =>
         new([.. rows.Select(change)], Observed, Latent, Covariates, GroupCount, links);
 
+    /// <summary>The same model, with the observed variables in another order.</summary>
+    public ParameterTable InOrder(IReadOnlyList<string> observed) =>
+        new(rows, observed, Latent, Covariates, GroupCount, links);
+
+    /// <summary>Whether another table has the same cells, and fixes and equates the same ones.</summary>
+    public bool FreesTheSameAs(ParameterTable other) =>
+        Coordinate.SequenceEqual(other.Coordinate)
+        && rows.Zip(other.rows)
+            .All(pair =>
+                (pair.First.Cell, pair.First.Group) == (pair.Second.Cell, pair.Second.Group)
+                && (pair.First.Free || pair.First.Exogenous || pair.First.Value.Equals(pair.Second.Value))
+            );
+
     /// <summary>The row's name in lavaan's coef().</summary>
     public string NameOf(int row) => rows[row].Label.Length > 0 ? rows[row].Label : rows[row].PlainName;
 

@@ -31,7 +31,7 @@ internal sealed class Composition
             );
         }
 
-        Columns = [.. items, .. auxiliaries];
+        (Columns, Items) = ([.. items, .. auxiliaries], items.Count);
         weights = new Matrix(variables.Count, Columns.Count);
         for (int i = 0; i < parts.Length; i++)
         {
@@ -47,18 +47,8 @@ internal sealed class Composition
     /// <summary>The columns of the data that stage 1 reads.</summary>
     public IReadOnlyList<string> Columns { get; }
 
-    /// <summary>
-    /// The variables' standard units, and the weights that give them from the columns' standard units.
-    /// </summary>
-    public (Units Units, Matrix Weights) Standardize(Units columns)
-    {
-        Matrix scaled = Matrix.Of(weights.Rows, weights.Columns, (i, j) => weights[i, j] * columns.Scale[j]);
-        double[] scales = [.. Enumerable.Range(0, scaled.Rows).Select(i => Vectors.Norm(scaled.Row(i)))];
-        return (
-            new Units(weights.Times(columns.Centre), scales),
-            Matrix.Of(scaled.Rows, scaled.Columns, (i, j) => scaled[i, j] / scales[i])
-        );
-    }
+    /// <summary>How many of the columns are the variables or their items. The auxiliaries follow.</summary>
+    public int Items { get; }
 
     /// <summary>The variables as columns of complete items.</summary>
     public Sample Apply(Sample items) =>
@@ -88,7 +78,7 @@ internal sealed class Composition
     /// </summary>
     public MomentBlock Block(SaturatedMoments saturated, bool expected, bool robust, string where, Work work)
     {
-        (Units units, Matrix map) = Standardize(saturated.Data.Sample.Units);
+        (Units units, Matrix map) = saturated.Data.Sample.Units.OfSums(weights);
         NormalMoments moments = saturated.Moments.Map(map);
         if (!SaturatedMoments.IsRegular(moments))
         {
@@ -103,14 +93,21 @@ internal sealed class Composition
             );
         }
 
-        Lazy<(Matrix Normal, Func<Matrix> Robust)> Covariances(bool byExpectation) =>
+        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt)> Covariances(bool byExpectation) =>
             new(() =>
-                SaturatedInformation.Try(saturated, byExpectation, work, out string reason)?.Covariance(map)
-                ?? throw new SemException($"Stage 1 fails{where}: {reason}.")
-            );
+            {
+                SaturatedInformation information = SaturatedInformation.Try(
+                    saturated,
+                    byExpectation,
+                    work,
+                    out string reason
+                ) ?? throw new SemException($"Stage 1 fails{where}: {reason}.");
+                (Matrix normal, Func<Matrix> sandwich) = information.Covariance(map);
+                return (normal, sandwich, information.Weakest(map).Warning(where));
+            });
 
         // Only the observed information is right under MAR, so corrected indices use it whatever the errors use.
-        Lazy<(Matrix Normal, Func<Matrix> Robust)> observed = Covariances(false),
+        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt)> observed = Covariances(false),
             chosen = expected ? Covariances(true) : observed;
         var sandwich = new Lazy<Matrix>(() => observed.Value.Robust());
         Lazy<Matrix> used =
@@ -120,6 +117,7 @@ internal sealed class Composition
         return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used)
         {
             RobustCovariance = sandwich,
+            Doubt = () => observed.IsValueCreated ? observed.Value.Doubt : null,
         };
     }
 }

@@ -8,6 +8,18 @@ internal static class ImpliedMoments
 {
     public static NormalMoments Normal(this PathState path) => new(path.Mean, path.Covariance);
 
+    /// <summary>Beside a block's plain moments: without a shear, and for ordinal items zeros and correlations.</summary>
+    public static NormalMoments Plain(this ModelState state, int group)
+    {
+        PathState path = state.Groups[group];
+        return state.Structure.IsOrdinal
+            ? new NormalMoments(
+                new double[path.Mean.Length],
+                Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values))
+            )
+            : path.Normal().Plain(path.Model.Units);
+    }
+
     /// <summary>β(θ).</summary>
     public static double[] Vector(this ModelState state, int group) =>
         state.Structure.IsOrdinal
@@ -26,6 +38,17 @@ internal static class ImpliedMoments
     /// <summary>Δ′W_c: the Jacobian in the natural coordinates of the moments with the given precision.</summary>
     public static Matrix NaturalJacobian(this PathState path, Matrix precision) =>
         Rows(path, Product.Of(path.MeanJacobian, precision), Product.Of(path.Basis, precision), 0.5);
+
+    /// <summary>The Jacobian of the moments of Az, for a square A.</summary>
+    public static Matrix MappedJacobian(this PathState path, Matrix map) =>
+        Rows(path, Product.Of(path.MeanJacobian, map.T), Product.Of(path.Basis, map.T), 1);
+
+    /// <summary>
+    /// The Jacobian in moments whose complete-data information at some covariance is the identity. It has the square
+    /// root of the condition of Δ′W_cΔ.
+    /// </summary>
+    public static Matrix WhiteJacobian(this PathState path, Matrix whitening) =>
+        Rows(path, Product.Of(path.MeanJacobian, whitening.T), Product.Of(path.Basis, whitening.T), Math.Sqrt(0.5));
 
     private static Matrix Rows(PathState path, Matrix means, Matrix basis, double diagonal)
     {

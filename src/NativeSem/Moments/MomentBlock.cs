@@ -23,6 +23,15 @@ internal sealed record MomentBlock(
     /// <summary>The Γ that does not assume normality, where that is another.</summary>
     public Lazy<Matrix> RobustCovariance { get; init; } = Covariance;
 
+    /// <summary>What the data leave open. Only a likelihood can be fitted in spite of it.</summary>
+    public UndeterminedMoments Undetermined { get; init; } = UndeterminedMoments.None;
+
+    /// <summary>A warning about Γ, once that has been computed.</summary>
+    public Func<string?> Doubt { get; init; } = () => null;
+
+    /// <summary>The mean and covariance without the shear of the units.</summary>
+    public NormalMoments Plain => Normal.Plain(Units);
+
     /// <summary>The N of the errors: the rows, or one less where lavaan's least squares have it so.</summary>
     public double Count { get; init; } = Rows;
 
@@ -39,13 +48,21 @@ internal sealed record MomentBlock(
             new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables)))
         );
 
+    /// <summary>A covariance of the vector, as one of the plain moments.</summary>
+    public Matrix Unsheared(Matrix covariance, Work work) =>
+        Units.Unshear is null ? covariance : NormalWeight.Change(Units.Unshear).Sandwich(covariance, work);
+
+    /// <summary>The matrix that leads to the first variables, or null if there are no others.</summary>
+    public Matrix? First(int variables) =>
+        variables == Normal.Variables ? null : Units.OfSome([.. Enumerable.Range(0, variables)]).Map;
+
     /// <summary>The moments alone, so that Γ and the rows behind it can be collected.</summary>
     public MomentBlock WithoutCovariance()
     {
         var gone = new Lazy<Matrix>(() =>
             throw new InvalidOperationException("The covariance of these moments was not kept.")
         );
-        return this with { Covariance = gone, RobustCovariance = gone };
+        return this with { Covariance = gone, RobustCovariance = gone, Doubt = () => null };
     }
 
     /// <summary>Each group's share of the rows.</summary>

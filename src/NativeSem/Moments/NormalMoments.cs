@@ -1,3 +1,4 @@
+using NativeSem.Data;
 using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
@@ -46,6 +47,9 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
     /// <summary>K = Σ⁻¹.</summary>
     public Matrix Precision => precision ??= Factor!.Inverse();
 
+    /// <summary>The matrix that turns the variables into uncorrelated ones of variance 1.</summary>
+    public Matrix Whitening => Factor!.Whiten(Matrix.Identity(Variables));
+
     public static NormalMoments FromVector(ReadOnlySpan<double> moments, int p) =>
         new(moments[..p].ToArray(), MomentLayout.Unpack(moments, new Matrix(p, p)));
 
@@ -62,6 +66,16 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
 
     /// <summary>The moments of Az.</summary>
     public NormalMoments Map(Matrix weights) => new(weights.Times(mean), Product.Sandwich(weights, covariance));
+
+    /// <summary>Moments that are in these units, without their shear.</summary>
+    public NormalMoments Plain(Units units) => units.Unshear is null ? this : Map(units.Unshear);
+
+    /// <summary>Plain moments with the shear of these units.</summary>
+    public NormalMoments Sheared(Units units) => units.Shear is null ? this : Map(units.Shear);
+
+    /// <summary>P, such that Pz is the linear prediction of z from Az.</summary>
+    public Matrix Prediction(Matrix weights) =>
+        Product.Of(Product.Of(Product.Of(covariance, weights.T), Map(weights).Precision), weights);
 
     public Expectation Expect(NormalMoments at)
     {

@@ -9,11 +9,17 @@ namespace NativeSem.Moments;
 internal sealed class NormalWeight : IWeight
 {
     private readonly Matrix matrix;
+    private readonly Matrix transposed;
     private readonly double diagonalIn;
     private readonly double diagonalOut;
 
-    private NormalWeight(Matrix matrix, double diagonalIn, double diagonalOut) =>
-        (this.matrix, this.diagonalIn, this.diagonalOut) = (matrix, diagonalIn, diagonalOut);
+    private NormalWeight(Matrix matrix, double diagonalIn, double diagonalOut, Matrix? transposed = null) =>
+        (this.matrix, this.transposed, this.diagonalIn, this.diagonalOut) = (
+            matrix,
+            transposed ?? matrix,
+            diagonalIn,
+            diagonalOut
+        );
 
     /// <summary>W_c = diag(K, ½D′(K ⊗ K)D).</summary>
     public static NormalWeight Information(NormalMoments at) => new(at.Precision, 1, 0.5);
@@ -21,12 +27,18 @@ internal sealed class NormalWeight : IWeight
     /// <summary>W_c⁻¹, the covariance of the moments of complete normal data.</summary>
     public static NormalWeight Covariance(NormalMoments at) => new(at.Covariance, 2, 1);
 
+    /// <summary>No weight, but the same products: it takes the moments of z to those of Az, for a square A.</summary>
+    public static NormalWeight Change(Matrix map) => new(map, 1, 1, map.Transpose());
+
+    /// <summary>The transpose of <see cref="Change"/>.</summary>
+    public static NormalWeight ChangeTransposed(Matrix map) => new(map.Transpose(), 2, 0.5, map);
+
     public Matrix Apply(Matrix rows, Work work)
     {
         int p = matrix.Rows,
             length = p < 30 ? 256 : 16;
         var result = new Matrix(rows.Rows, rows.Columns, work);
-        Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), matrix);
+        Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), transposed);
         work.For((rows.Rows + length - 1) / length, 6.0 * rows.Rows * p * p * p, batch =>
         {
             Matrix square = new(p, p),
@@ -34,7 +46,7 @@ internal sealed class NormalWeight : IWeight
                 whole = new(p, p);
             for (int row = batch * length; row < Math.Min(rows.Rows, (batch + 1) * length); row++)
             {
-                Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), matrix);
+                Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), transposed);
                 Product.SetUpper(whole, matrix, half);
                 MomentLayout.Pack(whole, result.Row(row), diagonalOut);
             }

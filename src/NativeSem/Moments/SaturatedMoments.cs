@@ -24,11 +24,16 @@ internal sealed class SaturatedMoments
     /// <summary>On the size of an EM step in the metric of the complete-data information, at full coverage.</summary>
     private const double Tolerance = 2e-8;
 
+    /// <summary>Below this 1 − R², a relation that few rows observe is more likely EM's than the population's.</summary>
+    private const double NearlySingular = 0.02;
+
+    private UndeterminedMoments? undetermined;
+
     public SaturatedMoments(ExpectationStep step, int mostIterations = DefaultIterations, NormalMoments? start = null)
     {
         Step = step;
         int p = Data.Variables;
-        double coverage = Enumerable.Range(0, p).Min(j => Data.Missingness.Together[j, j]) / Data.Count;
+        double coverage = Data.Missingness.Together.Diagonal().Where(rows => rows > 0).Min() / Data.Count;
         var mixing = new AndersonMixing(MomentLayout.Count(p), 12);
         Moments = start ?? new NormalMoments(new double[p], Matrix.Identity(p));
         Expectation current = step.Expect(Moments);
@@ -71,6 +76,8 @@ internal sealed class SaturatedMoments
 
     public NormalMoments Moments { get; }
 
+    public UndeterminedMoments Undetermined => undetermined ??= UndeterminedMoments.Of(Data);
+
     public EmOutcome Outcome { get; }
 
     public bool Converged => Outcome == EmOutcome.Converged;
@@ -84,14 +91,21 @@ internal sealed class SaturatedMoments
     public double LogConstant =>
         -Enumerable
             .Range(0, Data.Variables)
-            .Sum(j =>
-                Data.Missingness.Together[j, j] * ((Math.Log(2 * Math.PI) / 2) + Math.Log(Data.Sample.Units.Scale[j]))
-            );
+            .Sum(j => Data.Missingness.Together[j, j] * ((Math.Log(2 * Math.PI) / 2) + Data.Sample.Units.LogScale(j)));
 
     public double LogLikelihood => LogConstant - (Data.Count * Value);
 
-    public static SaturatedMoments Of(Sample sample, Work work, int mostIterations = DefaultIterations) =>
-        new(new ExpectationStep(new PatternRows(sample, work), work), mostIterations);
+    /// <summary>Nearly collinear variables bring other units, if the sample's are its own.</summary>
+    public static SaturatedMoments Of(Sample sample, Work work, int mostIterations = DefaultIterations)
+    {
+        var em = new SaturatedMoments(new ExpectationStep(new PatternRows(sample, work), work), mostIterations);
+        return
+            sample.HasOwnUnits
+            && !(em.Moments.Factor?.LeastPivot > Conditioning.Poor)
+            && Conditioning.Improve(em.Data) is Sample sheared
+            ? Of(sheared, work, mostIterations)
+            : em;
+    }
 
     public static bool IsRegular(NormalMoments moments) =>
         moments.Factor?.LeastPivot > SingularPivot && moments.Covariance.Diagonal().Min() > SingularPivot;
@@ -106,7 +120,8 @@ internal sealed class SaturatedMoments
         {
             throw new SemException(
                 $"The variables {Names(collinear)} are exactly collinear{where}: one is a linear combination of the "
-                    + "rest, so their covariance is singular. Leave one of them out."
+                    + "rest, so their covariance is singular. Leave one of them out, or if they are powers or products, "
+                    + "centre the variables before you form them."
             );
         }
     }
@@ -114,16 +129,43 @@ internal sealed class SaturatedMoments
     /// <summary>Why the estimates cannot be used, or null if they can.</summary>
     public string? Failure(string where = "")
     {
-        if (Outcome == EmOutcome.IterationLimit)
+        if (Converged)
         {
-            return $"EM for the saturated model did not converge in {Wording.Count(Iterations, "iteration")}{where}; "
-                + "the data may be too sparse, or raise em.iter.max";
+            return null;
         }
 
-        return Dependencies().FirstOrDefault() is not int[] set
-            ? null
-            : $"there are too few rows for the saturated model{where}: its covariance of {Names(set)} is singular, "
-                + $"with {Wording.Count(Data.Missingness.RowsObserving(set), "row")} observing them all";
+        return (Dependencies().FirstOrDefault() ?? ThinPair() ?? ThinRelation(5 * NearlySingular)) is int[] set
+            ? $"there are too few rows for the saturated model{where}, so its likelihood has no maximum: its "
+                + $"covariance of {Names(set)} {(Outcome == EmOutcome.Singular ? "is" : "tends to be")} singular, "
+                + $"with {Support(set)}"
+            : $"EM for the saturated model did not converge in {Wording.Count(Iterations, "iteration")}{where}; "
+                + "the data may be too sparse, or raise em.iter.max";
+    }
+
+    /// <summary>A warning if EM has converged to a covariance that is nearly singular for want of rows.</summary>
+    public string? Doubt(string where = "") =>
+        Converged && ThinRelation(NearlySingular) is int[] set
+            ? $"The saturated covariance of {Names(set)} is nearly singular{where}, with {Support(set)}. That is "
+                + "likely an accident of too few rows: do not trust these moments, or tests and indices that use them."
+            : null;
+
+    /// <summary>
+    /// Variables of which one has a 1 − R² below the limit, although few rows observe them all; or null.
+    /// </summary>
+    public int[]? ThinRelation(double limit)
+    {
+        int p = Data.Variables;
+        MissingPattern first = Data.Patterns[0];
+        if (Moments.Factor is null || Data.Missingness.IsComplete || (first.Missing.Length == 0 && first.Count > 2 * p))
+        {
+            return null;
+        }
+
+        return Enumerable
+            .Range(0, p)
+            .Where(j => Moments.Precision[j, j] * Moments.Covariance[j, j] > 1 / limit)
+            .Select(j => Predictors(j, limit))
+            .FirstOrDefault(set => Data.Missingness.RowsObserving(set) <= 2 * set.Length);
     }
 
     /// <summary>The M-step.</summary>
@@ -157,11 +199,46 @@ internal sealed class SaturatedMoments
 
     private List<int[]> Dependencies() =>
         Outcome != EmOutcome.Singular ? []
-        : Elimination.Dependencies(Moments.Covariance, 10 * SingularPivot) is { Count: > 0 } found ? found
+        : Elimination.Dependencies(Moments.Plain(Data.Sample.Units).Covariance, 10 * SingularPivot)
+            is { Count: > 0 } found
+            ? found
         :
         [
             [Array.IndexOf(Moments.Covariance.Diagonal(), Moments.Covariance.Diagonal().Min())],
         ];
 
     private string Names(int[] variables) => Wording.Names(variables.Select(j => Data.Sample.Names[j]));
+
+    // A line passes through any two points.
+    private int[]? ThinPair() =>
+        MomentLayout
+            .Pairs(Data.Variables)
+            .Where(pair => pair.Second > pair.First && Data.Missingness.Together[pair.First, pair.Second] is 1 or 2)
+            .Select(pair => new[] { pair.First, pair.Second })
+            .FirstOrDefault();
+
+    // A variable with its weightiest predictors, as many as bring its 1 − R² below the limit.
+    private int[] Predictors(int variable, double limit)
+    {
+        Matrix covariance = Moments.Covariance;
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, Data.Variables)
+                .Except([variable])
+                .OrderByDescending(j => Math.Abs(Moments.Precision[variable, j]) * Math.Sqrt(covariance[j, j])),
+            variable,
+        ];
+        Matrix? factor = Cholesky.Try(covariance.Select(order))?.Upper();
+        int count = factor is null ? order.Length - 1 : 0;
+        for (double left = 1; count < order.Length - 1 && left > limit; count++)
+        {
+            left -= Math.Pow(factor![count, order.Length - 1], 2) / covariance[variable, variable];
+        }
+
+        return [.. order[..count].Append(variable).Order()];
+    }
+
+    private string Support(int[] variables) =>
+        $"{Wording.Count(Data.Missingness.RowsObserving(variables), "row")} observing them all";
 }

@@ -27,3 +27,12 @@ internal sealed record DiagonalWeight(double[] Diagonal) : IWeight
         return result;
     }
 }
+
+/// <summary>A weight on plain moments, applied to sheared ones.</summary>
+internal sealed record UnshearedWeight(IWeight Plain, Matrix Unshear) : IWeight
+{
+    public Matrix Apply(Matrix rows, Work work) =>
+        NormalWeight
+            .ChangeTransposed(Unshear)
+            .Apply(Plain.Apply(NormalWeight.Change(Unshear).Apply(rows, work), work), work);
+}

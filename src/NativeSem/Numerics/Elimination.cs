@@ -158,4 +158,26 @@ internal static class Elimination
 
         return result;
     }
+
+    /// <summary>R with R′R = a covariance that may be singular: a Cholesky factor that skips dependent rows.</summary>
+    public static Matrix Root(Matrix covariance)
+    {
+        Matrix root = new(covariance.Rows, covariance.Rows);
+        int rank = 0;
+        for (int j = 0; j < covariance.Rows; j++)
+        {
+            double[] row = [.. covariance.Row(j)];
+            for (int earlier = 0; earlier < rank; earlier++)
+            {
+                Vectors.Add(row, -root[earlier, j], root.Row(earlier));
+            }
+
+            if (double.IsNaN(row[j]) || (row[j] > 1e-12 * covariance[j, j] && covariance[j, j] > 0))
+            {
+                Vectors.Add(root.Row(rank++), 1 / Math.Sqrt(row[j]), row);
+            }
+        }
+
+        return root.TopRows(rank);
+    }
 }

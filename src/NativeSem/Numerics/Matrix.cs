@@ -88,11 +88,16 @@ internal sealed class Matrix
 
     public Matrix TopRows(int rows) => Block(0, 0, rows, Columns);
 
+    public Matrix LeftColumns(int columns) => Block(0, 0, Rows, columns);
+
     public Matrix Corner(int size) => Block(0, 0, size, size);
 
     /// <summary>A copy of the given rows and the same columns.</summary>
     public Matrix Select(IReadOnlyList<int> indices) =>
         Of(indices.Count, indices.Count, (i, j) => this[indices[i], indices[j]]);
+
+    /// <summary>A copy of the given rows.</summary>
+    public Matrix Pick(IReadOnlyList<int> rows) => Of(rows.Count, Columns, (i, j) => this[rows[i], j]);
 
     public Matrix Copy(Work? work = null)
     {

@@ -34,6 +34,7 @@ internal static class FitTables
         );
         double[] est = [.. result.Estimates.Select(estimate => estimate.Value)],
             se = [.. result.Estimates.Select(estimate => estimate.Se)];
+        bool[] open = [.. values.Select((_, row) => result.Parameters.Undetermined.Contains(row))];
         TableSet tables =
         [
             Status(preparation, result),
@@ -52,28 +53,24 @@ internal static class FitTables
             ),
             table.ToTable("partable", values, est, se, est[rows..], se[rows..]),
             Values("coef", names, [.. free.Select(row => values[row])]),
-            Table.OfMatrix("vcov", names, names, (i, j) => covariance?[free[j], free[i]] ?? double.NaN),
+            Table.OfMatrix("vcov", names, names, (i, j) =>
+                open[free[i]] || open[free[j]] ? double.NaN : covariance?[free[j], free[i]] ?? double.NaN
+            ),
             Table.OfValues("measures", result.Measures),
             Table.OfTexts("notes", [.. preparation.Notes, .. result.Notes]),
             Table.OfTexts("warnings", [.. preparation.Warnings, .. result.Warnings]),
         ];
-        IReadOnlyList<(int, int)>[] unobserved = problem.Stage.Unobserved();
         foreach ((int group, MomentBlock block) in problem.Blocks.Index())
         {
-            AddMoments(
-                tables,
-                "implied.",
-                problem.Variables,
-                block.Units,
-                ResidualSize.Implied(result.State, group),
-                problem.HasMeans
-            );
+            AddMoments(tables, "implied.", problem.Variables, block.Units, result.State.Plain(group), problem.HasMeans);
             AddMoments(
                 tables,
                 "sample.",
                 problem.Variables,
                 block.Units,
-                Blanked(block.Normal, unobserved[group], problem.Stage.Failure is not null),
+                problem.Stage.Failure is null
+                    ? block.Undetermined.Blank(block.Plain)
+                    : NormalMoments.FromVector(Vectors.Filled(block.Vector.Length, double.NaN), block.Normal.Variables),
                 problem.HasMeans
             );
         }
@@ -131,18 +128,6 @@ internal static class FitTables
                 moments.Covariance[i, j] * (units.Scale[i] * units.Scale[j])
             )
         );
-    }
-
-    /// <summary>The moments with NaN for those that the data do not determine.</summary>
-    public static NormalMoments Blanked(NormalMoments moments, IReadOnlyList<(int, int)> unobserved, bool all)
-    {
-        Matrix covariance = moments.Covariance.Copy().Scale(all ? double.NaN : 1);
-        foreach ((int a, int b) in unobserved)
-        {
-            covariance[a, b] = covariance[b, a] = double.NaN;
-        }
-
-        return new NormalMoments(all ? Vectors.Filled(moments.Variables, double.NaN) : moments.Mean, covariance);
     }
 
     /// <summary>The bits of a fingerprint that a double holds.</summary>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NativeSem.Estimation;
 using NativeSem.Numerics;
 
 namespace NativeSem.Simulation;
@@ -12,6 +13,7 @@ internal sealed class Condition
     private readonly Deletion[] design;
     private readonly StudyAnalysis[] analyses;
     private readonly Dictionary<string, double> givenTruth;
+    private readonly Lazy<Orientation?[]> references;
 
     /// <param name="number">Its place in the study, from 1, which also names its random streams.</param>
     /// <param name="options">Its options, over the study's shared ones.</param>
@@ -37,6 +39,7 @@ internal sealed class Condition
                     ),
                 ];
         options.RejectUnknown();
+        references = new(() => [.. analyses.Select(analysis => analysis.Reference(population.Exact(), Work.Quiet))]);
         if (
             Labels
                 .FirstOrDefault(label =>
@@ -109,8 +112,15 @@ internal sealed class Condition
             Number,
             replication,
             [
-                .. analyses.Select(analysis =>
-                    analysis.Run(complete, incomplete, new RandomStream(seed, Number, replication, 2), work)
+                .. analyses.Select(
+                    (analysis, i) =>
+                        analysis.Run(
+                            complete,
+                            incomplete,
+                            references.Value[i],
+                            new RandomStream(seed, Number, replication, 2),
+                            work
+                        )
                 ),
             ]
         );

@@ -1,4 +1,5 @@
 using NativeSem.Analysis;
+using NativeSem.Estimation;
 using NativeSem.Imputation;
 using NativeSem.Inference;
 using NativeSem.Model;
@@ -82,11 +83,17 @@ internal sealed class StudyAnalysis
     public string Name { get; }
 
     /// <summary>Analyses a replication. Input that the fit refuses is a failed replication, not an error.</summary>
-    public Outcome Run(Table complete, Table incomplete, RandomStream random, Work work)
+    public Outcome Run(Table complete, Table incomplete, Orientation? reference, RandomStream random, Work work)
     {
         try
         {
-            Preparation preparation = Prepare(usesComplete ? complete : incomplete, imputation, random, work);
+            Preparation preparation = Prepare(
+                usesComplete ? complete : incomplete,
+                imputation,
+                random,
+                work,
+                reference
+            );
             Fit? fit = preparation.Imputations == 0 ? new Fit(preparation.Problem()) : null;
             FitResult result = fit is null ? FitResult.Of(preparation) : FitResult.Of(fit);
             string message = string.Join(' ', preparation.Warnings.Concat(result.Warnings));
@@ -141,26 +148,7 @@ internal sealed class StudyAnalysis
     /// </summary>
     public Dictionary<string, double> Limits(Table exact, Work work)
     {
-        FitOptions options = specification.Options;
-        var plain = new Specification(
-            options with
-            {
-                Missing = "listwise",
-                Estimator = null,
-                Se = "none",
-                Test = null,
-                Information = null,
-                H1Information = null,
-                Aux = [],
-                Pool = null,
-                PoolTest = null,
-                Draws = null,
-                Means = true,
-                FixedX = false,
-            },
-            null
-        );
-        FitResult result = FitResult.Of(new Preparation(plain, [exact], work));
+        FitResult result = FitResult.Of(AtPopulation(exact, work));
         if (!double.IsFinite(result.Measures["rmsea"]))
         {
             return [];
@@ -177,6 +165,45 @@ internal sealed class StudyAnalysis
             ["rmsea"] = indices.Rmsea,
             ["cfi"] = indices.Cfi,
         };
+    }
+
+    /// <summary>The way that the factors point in the population, or null if the model cannot be fitted to it.</summary>
+    public Orientation? Reference(Table exact, Work work)
+    {
+        try
+        {
+            return
+                specification.Model.Latent.Count > 0
+                && new Fit(AtPopulation(exact, work).Problem()) is { Converged: true } fit
+                ? Orientation.Of(fit.State)
+                : null;
+        }
+        catch (SemException)
+        {
+            return null;
+        }
+    }
+
+    private Preparation AtPopulation(Table exact, Work work)
+    {
+        FitOptions plain = specification.Options with
+        {
+            Missing = "listwise",
+            Estimator = null,
+            Se = "none",
+            Test = null,
+            Information = null,
+            H1Information = null,
+            Aux = [],
+            AllOrdered = false,
+            Ordered = [],
+            Pool = null,
+            PoolTest = null,
+            Draws = null,
+            Means = true,
+            FixedX = false,
+        };
+        return new Preparation(new Specification(plain, null), [exact], work);
     }
 
     private static Options Unseeded(Options options) =>
@@ -245,6 +272,7 @@ internal sealed class StudyAnalysis
         ImputationSettings? settings,
         RandomStream random,
         Work work,
+        Orientation? reference = null,
         int? draws = null
     )
     {
@@ -263,6 +291,7 @@ internal sealed class StudyAnalysis
                 Options = options with
                 {
                     Seed = fitSeed,
+                    Reference = reference,
                     Imputed = settings is not null,
                     Draws = bootstraps ? draws ?? options.Draws : null,
                 },

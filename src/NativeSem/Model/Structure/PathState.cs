@@ -64,6 +64,15 @@ internal sealed class PathState
                 Vectors.Add(Covariance.Row(i), reciprocal[i], Basis.Row(n + i));
             }
         }
+
+        if (model.Units.Shear is Matrix shear)
+        {
+            (Mean, Basis, Covariance) = (
+                shear.Times(Mean),
+                Product.Of(Basis, shear.T),
+                Product.Sandwich(shear, Covariance)
+            );
+        }
     }
 
     public PathModel Model { get; }
@@ -252,10 +261,10 @@ internal sealed class PathState
 
     private double[] MeanPull(double[] g)
     {
-        double[] raw = new double[g.Length];
+        double[] raw = Model.Units.Shear?.Combine(g) ?? [.. g];
         for (int j = 0; j < raw.Length; j++)
         {
-            raw[j] = g[j] / Model.Units.Scale[j];
+            raw[j] /= Model.Units.Scale[j];
         }
 
         return MeanEffects.Block(0, 0, Model.Nodes, raw.Length).Times(raw);
@@ -272,6 +281,6 @@ internal sealed class PathState
             Vectors.Add(rows.Row(slot.Coordinate), factor, effect);
         }
 
-        return rows;
+        return standard && Model.Units.Shear is Matrix shear ? Product.Of(rows, shear.T) : rows;
     }
 }

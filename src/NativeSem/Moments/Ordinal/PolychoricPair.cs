@@ -57,7 +57,7 @@ internal sealed class PolychoricPair
 
         bool twoByTwo = first.Count == 2 && second.Count == 2;
         Correlation =
-            !twoByTwo ? Maximise(counts)
+            !twoByTwo ? Moderated(Maximise(counts))
             : counts[1] + counts[3] == 0 ? 1
             : counts[0] + counts[4] == 0 ? -1
             : Maximise(WithoutLoneZero());
@@ -70,7 +70,7 @@ internal sealed class PolychoricPair
 
     public double Correlation { get; }
 
-    /// <summary>Whether half a row was moved into the one empty cell of a 2 × 2 table.</summary>
+    /// <summary>Whether the empty cells were given half a row, to keep the correlation from ±1.</summary>
     public bool Adjusted { get; private set; }
 
     // Derivatives do not exist at ±1.
@@ -143,6 +143,40 @@ internal sealed class PolychoricPair
         double[] table = [.. counts];
         Array.ForEach(cells, cell => table[cell] += cell % 2 == empty[0] % 2 ? 0.5 : -0.5);
         return table;
+    }
+
+    // In a larger table whose responses never disagree in order, the likelihood rises all the way to ±1. As in the
+    // 2 × 2 table, the estimate is then the correlation at which the empty cells expect half a row.
+    private double Moderated(double rho)
+    {
+        bool Disagree(int one, int other) =>
+            ((one / width) - (other / width)) * ((one % width) - (other % width)) * rho < 0;
+        int[] used = [.. Enumerable.Range(0, counts.Length).Where(cell => counts[cell] > 0)];
+        if (used.Length >= first.Count + second.Count || used.Any(one => used.Any(other => Disagree(one, other))))
+        {
+            return rho;
+        }
+
+        int[] empty =
+        [
+            .. Enumerable.Range(0, first.Count * width).Where(cell => cell % width < second.Count && counts[cell] == 0),
+        ];
+        double Expected(double at)
+        {
+            Evaluate(at, counts);
+            return Observed * empty.Sum(cell => probabilities[cell]);
+        }
+
+        // Margins that count other rows, or a correlation at its limit, may leave more than that in any case.
+        (double near, double far, double least) = (0, rho, Expected(rho));
+        for (int halving = 0; halving < 45 && Math.Abs(rho) > 0.3; halving++)
+        {
+            double middle = (near + far) / 2;
+            (near, far) = Expected(middle) > (least < 0.5 ? 0.5 : least * (1 + 1e-6)) ? (middle, far) : (near, middle);
+        }
+
+        Adjusted = Math.Abs(far - rho) > 1e-6;
+        return Adjusted ? far : rho;
     }
 
     // Newton's method on the score, inside a bracket. The curvature is the secant's once there is one.

@@ -1,7 +1,7 @@
 using NativeSem.Model;
 using NativeSem.Numerics;
 
-namespace NativeSem.Inference;
+namespace NativeSem.Estimation;
 
 /// <summary>Finds estimates that no population could have, or that leave a factor without meaning.</summary>
 internal static class Admissibility

@@ -1,0 +1,101 @@
+using NativeSem.Model;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+
+namespace NativeSem.Estimation;
+
+/// <summary>
+/// Lengths of changes in the coordinates, by what they do to the moments. Lengths come from the changes in the moments
+/// themselves, so they keep their digits where Δ′WΔ in the coordinates has lost them.
+/// </summary>
+/// <param name="State">The point.</param>
+/// <param name="Parts">For each group, Δ′ and its weight, or null for the identity; and the group's share.</param>
+/// <param name="Work">The call.</param>
+internal sealed record Metric(ModelState State, (Matrix Jacobian, IWeight? Weight, double Share)[] Parts, Work Work)
+{
+    /// <summary>The most that rounding lets a direction be stretched: about five digits of it are then left.</summary>
+    private const double MostStretch = 1e11;
+
+    /// <summary>The information of complete normal data at the implied moments.</summary>
+    public static Metric Normal(ModelState state, double[] shares, Work work) =>
+        new(
+            state,
+            [
+                .. state.Groups.Select(
+                    (path, group) => (path.WhiteJacobian(path.Normal().Whitening), (IWeight?)null, shares[group])
+                ),
+            ],
+            work
+        );
+
+    /// <summary>Every moment alike, but for what the data leave undetermined.</summary>
+    public static Metric Plain(ModelState state, IReadOnlyList<UndeterminedMoments>? undetermined, Work work) =>
+        new(
+            state,
+            [
+                .. state.Groups.Select(
+                    (path, group) =>
+                        (
+                            undetermined?[group].Remove(state.Jacobian(group), path.Normal()) ?? state.Jacobian(group),
+                            (IWeight?)null,
+                            1.0
+                        )
+                ),
+            ],
+            work
+        );
+
+    /// <summary>The cross-products of directions, which may leave out the last coordinates; null for all coordinates.</summary>
+    public Matrix Products(Matrix? directions)
+    {
+        int size = directions?.Rows ?? State.Structure.FittedCount;
+        var sum = new Matrix(size, size);
+        foreach ((Matrix jacobian, IWeight? weight, double share) in Parts)
+        {
+            Work.Poll();
+            Matrix rows = directions is null
+                ? jacobian
+                : Product.Of(directions, jacobian.TopRows(directions.Columns), Work);
+            Product.AddUpper(sum, share, weight?.Apply(rows, Work) ?? rows, rows.T, Work);
+        }
+
+        return sum.Mirror();
+    }
+
+    /// <summary>
+    /// Orthonormal combinations of directions. One that is stretched beyond the doubt is kept only if the moments move
+    /// along it in a straight line, as they do when a model is merely written awkwardly. Near a point where the model
+    /// loses its identification, they bend sharply. No linear change of the parameters alters that difference.
+    /// </summary>
+    public OrthonormalBasis Orthonormal(Matrix directions, double doubt) =>
+        OrthonormalBasis.Find(
+            rows => Products(Product.Of(rows, directions)),
+            Elimination.UnitScales(Products(directions)),
+            MostStretch,
+            doubt,
+            row => IsStraight(directions.Combine(row))
+        );
+
+    private bool IsStraight(double[] direction)
+    {
+        const double Step = 1e-3;
+        if (
+            State.Structure.Evaluate(Vectors.Sum(State.Theta, Step, direction)) is not ModelState ahead
+            || State.Structure.Evaluate(Vectors.Sum(State.Theta, -Step, direction)) is not ModelState behind
+        )
+        {
+            return false;
+        }
+
+        double run = 0,
+            bend = 0;
+        for (int group = 0; group < Parts.Length; group++)
+        {
+            (double[] first, double[] last) = (behind.Vector(group), ahead.Vector(group));
+            run += Vectors.Norm(Vectors.Difference(last, first));
+            bend += Vectors.Norm(Vectors.Sum(Vectors.Sum(first, 1, last), -2, State.Vector(group)));
+        }
+
+        return bend < 0.15 * run;
+    }
+}
