@@ -108,7 +108,14 @@ internal sealed record FitResult(
             yield return $"The model is not identified{(fit.Df < 0 ? $" (df = {fit.Df})" : " at these estimates")}: "
                 + "the data cannot tell "
                 + $"apart {Wording.List(fit.Solution.Confounded, most: 20)}. There are no standard errors "
-                + "or fit indices; fix or equate some of them.";
+                + "or fit indices; fix or equate some of them"
+                + (
+                    structure.Table.Parameters.Any(row =>
+                        row is { Op: Syntax.Operator.Loading, Free: false } && Math.Abs(row.Value) > 1000
+                    )
+                        ? ", or centre the time scores, whose size may leave too few digits."
+                        : "."
+                );
         }
 
         if (fit.Problem.Stage.Failure is string failure)
@@ -141,7 +148,7 @@ internal sealed record FitResult(
         )
         {
             yield return $"These estimates are a local optimum: other starts fitted better by {Wording.Number(gain, "G3")} in "
-                + "the test statistic, but did not converge or were not identified. The data hardly support this model.";
+                + "the test statistic, but did not converge, were not identified or gave a factor a negative variance.";
         }
     }
 

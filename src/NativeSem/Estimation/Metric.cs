@@ -67,21 +67,24 @@ internal sealed record Metric(ModelState State, (Matrix Jacobian, IWeight? Weigh
     /// along it in a straight line, as they do when a model is merely written awkwardly. Near a point where the model
     /// loses its identification, they bend sharply. No linear change of the parameters alters that difference.
     /// </summary>
-    public OrthonormalBasis Orthonormal(Matrix directions, double doubt) =>
-        OrthonormalBasis.Find(
+    public OrthonormalBasis Orthonormal(Matrix directions, double doubt)
+    {
+        MeanChart? chart = MeanChart.Of(State);
+        return OrthonormalBasis.Find(
             rows => Products(Product.Of(rows, directions)),
             Elimination.UnitScales(Products(directions)),
             MostStretch,
             doubt,
-            row => IsStraight(directions.Combine(row))
+            row => IsStraight(directions.Combine(row), chart)
         );
+    }
 
-    private bool IsStraight(double[] direction)
+    private bool IsStraight(double[] direction, MeanChart? chart)
     {
         const double Step = 1e-3;
         if (
-            State.Structure.Evaluate(Vectors.Sum(State.Theta, Step, direction)) is not ModelState ahead
-            || State.Structure.Evaluate(Vectors.Sum(State.Theta, -Step, direction)) is not ModelState behind
+            MeanChart.Move(chart, State, Step, direction) is not ModelState ahead
+            || MeanChart.Move(chart, State, -Step, direction) is not ModelState behind
         )
         {
             return false;

@@ -58,11 +58,28 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
 
     public Metric Metric(ModelState state, Work work) => Estimation.Metric.Normal(state, shares, work);
 
-    /// <summary>g′∂²μ + tr(G ∂²Σ) for an E-step: the part of a Hessian that comes from the model's own curvature.</summary>
-    public static void AddBending(Matrix sum, double weight, PathState path, NormalMoments implied, Expectation step)
+    /// <summary>g′∂²μ + tr(G ∂²Σ) for the groups' E-steps: the part of a Hessian that comes from the model's own bends.</summary>
+    public static Matrix Bending(ModelState state, IReadOnlyList<Expectation> steps, double[] shares)
     {
-        (double[] g, Matrix matrixG) = MomentGradient(implied, step);
-        path.AddSecondDerivatives(sum, weight, g, matrixG);
+        var sum = new Matrix(state.Structure.Dimension, state.Structure.Dimension);
+        (double[] Mean, Matrix Covariance)[] gradients =
+        [
+            .. state.Groups.Select((path, group) => MomentGradient(path.Normal(), steps[group])),
+        ];
+        double[] means =
+        [
+            .. gradients.SelectMany((gradient, group) => gradient.Mean.Select(slope => shares[group] * slope)),
+        ];
+        foreach (
+            (int group, double[] g) in (MeanChart.Of(state)?.Settled(means) ?? means)
+                .Chunk(state.Structure.Table.Observed.Count)
+                .Index()
+        )
+        {
+            state.Groups[group].AddSecondDerivatives(sum, 1, g, gradients[group].Covariance.Scale(shares[group]));
+        }
+
+        return sum;
     }
 
     /// <summary>Adds the exact Hessian of complete data whose E-step is the given one.</summary>

@@ -68,7 +68,10 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     /// <param name="tolerance">On the decrement.</param>
     public Optimum? Minimize(ModelState? start, Neighbourhood? near = null, double tolerance = Tolerance)
     {
-        if (At(start, near?.Directions) is not Place place)
+        if (
+            At(start, near?.Directions, start is null || near?.Directions is null ? null : MeanChart.Of(start))
+            is not Place place
+        )
         {
             return null;
         }
@@ -238,10 +241,17 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             basis.Rows[k, k] = 1;
         }
 
-        return At(state, basis.Rows);
+        return At(state, basis.Rows, MeanChart.Of(state));
     }
 
-    private Place? At(ModelState? state, Matrix? directions) =>
+    private Place? After(Place place, double length, double[] move) =>
+        MeanChart.Move(place.Chart, place.Point.State, length, move) is not ModelState next ? null
+        : place.Chart is null ? At(next, place.Directions, null)
+        : place.Chart.Carry(place.Directions!, place.Point.State, next) is Matrix carried
+            ? At(next, carried, place.Chart)
+        : null;
+
+    private Place? At(ModelState? state, Matrix? directions, MeanChart? chart) =>
         state is not null
         && new Linearization(state) is { IsFinite: true } constraints
         && objective.Evaluate(state) is Evaluation point
@@ -250,7 +260,8 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
                 point,
                 directions,
                 directions?.Times(point.Gradient) ?? point.Gradient[..state.Structure.FreeCount],
-                constraints.Along(directions)
+                constraints.Along(directions),
+                chart
             )
             : null;
 
@@ -269,10 +280,7 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
         double length = 1;
         while (length > 1e-7 && double.IsFinite(step.Decrement))
         {
-            ModelState state = place.Point.State;
-            if (
-                At(state.Structure.Evaluate(Vectors.Sum(state.Theta, length, move)), place.Directions) is not Place next
-            )
+            if (After(place, length, move) is not Place next)
             {
                 length *= 0.3;
                 continue;
@@ -291,5 +299,11 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     }
 
     /// <summary>A point, with the derivatives along the directions of the search.</summary>
-    private sealed record Place(Evaluation Point, Matrix? Directions, double[] Gradient, Linearization Constraints);
+    private sealed record Place(
+        Evaluation Point,
+        Matrix? Directions,
+        double[] Gradient,
+        Linearization Constraints,
+        MeanChart? Chart
+    );
 }

@@ -4,7 +4,7 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Estimation;
 
-/// <summary>Another start's end: how much higher its objective is, and whether it is a proper optimum.</summary>
+/// <summary>Another start's end: how much higher its objective is, and whether it is a proper, worse optimum.</summary>
 internal readonly record struct Rival(double Excess, bool IsSound);
 
 /// <summary>
@@ -174,10 +174,15 @@ internal sealed record Solution(Optimum Optimum)
 
         // Along a ridge the objective still falls, though the estimates have to run off for that.
         double[] scales = Elimination.UnitScales(information);
-        bool onRidge = found.Refused.Any(k => Falls(rotated.Row(k).ToArray(), Exact()));
+        bool onRidge =
+            (
+                Optimum.Converged
+                || Optimum.Termination == Termination.Stalled
+                || (Optimum.Termination == Termination.IterationLimit && Optimum.Iterations >= 100)
+            ) && found.Refused.Any(k => Falls(rotated.Row(k).ToArray(), Exact()));
         return this with
         {
-            Optimum = onRidge && Optimum.Converged ? Optimum with { Termination = Termination.Ridge } : Optimum,
+            Optimum = onRidge ? Optimum with { Termination = Termination.Ridge } : Optimum,
             Confounded = Named(
                 found.Dependent.Concat(found.Refused).SelectMany(k => Moved(rotated.Row(k), scales, 1e-3))
             ),

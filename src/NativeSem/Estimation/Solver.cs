@@ -27,6 +27,9 @@ internal sealed record Solver(
     /// <summary>Values of the objective that differ by less belong to one optimum.</summary>
     private const double SameValue = 1e-8;
 
+    /// <summary>A difference in the test statistic: the 5% point of a chi-square on two degrees of freedom.</summary>
+    private const double AboutAsWell = 6;
+
     /// <summary>On the decrement, for a start that is known to be near.</summary>
     public double Tolerance { get; init; } = Optimizer.Tolerance;
 
@@ -112,7 +115,7 @@ internal sealed record Solver(
         );
 
     // A proper optimum beats any other end, however low.
-    private static Solution Best(ModelStructure structure, List<Solution> found)
+    private Solution Best(ModelStructure structure, List<Solution> found)
     {
         static int Rank(Solution solution) =>
             solution.IsSound ? 0
@@ -136,16 +139,34 @@ internal sealed record Solver(
             );
         }
 
+        // Such a factor has no counterpart under std.lv, so it yields to a real one that fits about as well.
+        if (best.IsSound && HasImaginaryFactor(best))
+        {
+            double limit = best.Optimum.Point.Value + (AboutAsWell / (2 * Blocks.Sum(block => block.Count)));
+            best = found
+                .Where(other => other.IsSound && other.Optimum.Point.Value < limit && !HasImaginaryFactor(other))
+                .MinBy(other => other.Optimum.Point.Value)
+                ?? best;
+        }
+
         return best with
         {
             Rivals =
             [
                 .. found
                     .Where(other => !ReferenceEquals(other, best) && other.Optimum.Step.Infeasibility < 1e-8)
-                    .Select(other => new Rival(other.Optimum.Point.Value - best.Optimum.Point.Value, other.IsSound)),
+                    .Select(other => new Rival(
+                        other.Optimum.Point.Value - best.Optimum.Point.Value,
+                        other.IsSound && other.Optimum.Point.Value > best.Optimum.Point.Value
+                    )),
             ],
         };
     }
+
+    private static bool HasImaginaryFactor(Solution solution) =>
+        solution.State.Groups.Any(path =>
+            path.NodeCovariance.Diagonal().Skip(path.Model.Observed).Any(variance => variance < 0)
+        );
 
     private Solution Judged(Optimum optimum)
     {

@@ -65,10 +65,11 @@ internal static class ProjectedDifference
         Matrix map = Matrix.Of(names.Count, names.Count, (i, j) => fit.Problem.Table.Observed[j] == names[i] ? 1 : 0);
         map = from.Units.Unshear is null ? map : Product.Of(map, from.Units.Unshear);
         map = to.Units.Shear is null ? map : Product.Of(to.Units.Shear, map);
-        PathState path = fit.State.Groups[group];
-        return to.Undetermined.Count > 0
-            ? to.Undetermined.Remove(fit.Solution.Along(path.MappedJacobian(map)), order.State.Groups[group].Normal())
-            : fit.Solution.Along(path.WhiteJacobian(Product.Of(to.Normal.Whitening, map)));
+        return to.Undetermined.RemoveWhitened(
+            fit.Solution.Along(fit.State.Groups[group].MappedJacobian(map)),
+            to.Undetermined.Count > 0 ? order.State.Groups[group].Normal() : to.Normal,
+            order.Problem.Work
+        );
     }
 
     private static Matrix Reordered(Fit fit, Fit order, int group)

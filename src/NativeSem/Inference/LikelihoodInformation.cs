@@ -55,23 +55,22 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             return solution.Reduce(Hessian(solution.State, expected));
         }
 
-        Matrix sum = new(solution.Directions, solution.Directions),
-            bending = new(solution.Structure.Dimension, solution.Structure.Dimension);
+        var sum = new Matrix(solution.Directions, solution.Directions);
+        List<Expectation> steps = [];
         foreach ((int group, PathState path) in solution.State.Groups.Index())
         {
             NormalMoments implied = path.Normal();
-            Expectation step = (expected ? implied : Evidence[group]).Expect(implied);
+            steps.Add((expected ? implied : Evidence[group]).Expect(implied));
             Matrix information = Evidence[group] is ExpectationStep rows
                 ? MomentInformation.Observed(rows.Complete(implied), expected, Work)
-                : MomentInformation.Complete(implied, step, Work);
+                : MomentInformation.Complete(implied, steps[group], Work);
             sum.Add(
                 Product.Sandwich(solution.Along(path.NaturalJacobian(implied.Precision)), information, Work),
                 Shares[group]
             );
-            LikelihoodObjective.AddBending(bending, Shares[group], path, implied, step);
         }
 
-        return sum.Add(solution.Reduce(bending));
+        return sum.Add(solution.Reduce(LikelihoodObjective.Bending(solution.State, steps, Shares)));
     }
 
     /// <summary>
@@ -82,6 +81,7 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
     {
         var objective = new LikelihoodObjective(Evidence, Shares);
         ModelState state = solution.State;
+        MeanChart? chart = solution.IsRotated ? MeanChart.Of(state) : null;
         Matrix directions = solution.Basis ?? Matrix.Identity(solution.Directions),
             rows = new(solution.Directions, solution.Directions);
         double[] steps = solution.IsRotated
@@ -92,9 +92,9 @@ internal sealed record LikelihoodInformation(IReadOnlyList<IEvidence> Evidence, 
             foreach (double step in (double[])[1e-5 * steps[i], -1e-5 * steps[i]])
             {
                 double[] gradient =
-                    state.Structure.Evaluate(Vectors.Sum(state.Theta, step, directions.Row(i))) is ModelState moved
+                    MeanChart.Move(chart, state, step, [.. directions.Row(i)]) is ModelState moved
                     && objective.Evaluate(moved) is { } at
-                        ? directions.Times(at.Gradient)
+                        ? (chart?.Carry(directions, state, moved) ?? directions).Times(at.Gradient)
                         : Vectors.Filled(steps.Length, double.NaN);
                 Vectors.Add(rows.Row(i), 0.25 / step, gradient);
             }

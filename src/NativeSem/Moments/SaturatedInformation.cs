@@ -10,7 +10,7 @@ namespace NativeSem.Moments;
 internal sealed record WeakestMoment(double Share, double Rows, string[] Variables)
 {
     /// <summary>With less than this, the noise in one moment alone can decide the corrected indices.</summary>
-    private const double FewRows = 3;
+    public const double FewRows = 3;
 
     public string? Warning(string where) =>
         Rows < FewRows && Share < 0.5
@@ -95,7 +95,11 @@ internal sealed class SaturatedInformation
         NormalWeight complete = NormalWeight.Covariance(at);
         Matrix change = Matrix.OfRow(new RandomStream(0).Normals(Inverse.Rows));
         double ratio = 1;
-        for (int round = 0; round < Rounds; round++)
+        // A far larger eigenvalue would have taken over from the random start by now.
+        bool IsSafe(int rounds) =>
+            rounds > 1
+            && Math.Pow(Completion.Data.Count / WeakestMoment.FewRows / ratio, 2 * rounds - 1) > 1e4 * Inverse.Rows;
+        for (int round = 0; round < Rounds && !IsSafe(round); round++)
         {
             double[] natural = Inverse.Times(change.Row(0));
             double before = Vectors.Dot(natural, change.Row(0));

@@ -142,12 +142,17 @@ internal sealed class SaturatedMoments
                 + "the data may be too sparse, or raise em.iter.max";
     }
 
-    /// <summary>A warning if EM has converged to a covariance that is nearly singular for want of rows.</summary>
-    public string? Doubt(string where = "") =>
-        Converged && ThinRelation(NearlySingular) is int[] set
-            ? $"The saturated covariance of {Names(set)} is nearly singular{where}, with {Support(set)}. That is "
-                + "likely an accident of too few rows: do not trust these moments, or tests and indices that use them."
+    /// <summary>A warning if EM has converged to moments that a want of rows makes doubtful.</summary>
+    public string? Doubt(string where = "")
+    {
+        const string Advice = "Do not trust these moments, or the tests and indices that use them.";
+        return !Converged ? null
+            : ThinRelation(NearlySingular) is int[] set
+                ? $"The saturated covariance of {Names(set)} is nearly singular{where}, with {Support(set)}. That is likely an accident of too few rows. {Advice}"
+            : ThinPair() is int[] pair
+                ? $"The saturated likelihood has no maximum{where}, since it grows without bound as {Names(pair)} become collinear, with {Support(pair)}. EM stopped at a local one. {Advice}"
             : null;
+    }
 
     /// <summary>
     /// Variables of which one has a 1 − R² below the limit, although few rows observe them all; or null.
@@ -211,11 +216,13 @@ internal sealed class SaturatedMoments
 
     // A line passes through any two points.
     private int[]? ThinPair() =>
-        MomentLayout
-            .Pairs(Data.Variables)
-            .Where(pair => pair.Second > pair.First && Data.Missingness.Together[pair.First, pair.Second] is 1 or 2)
-            .Select(pair => new[] { pair.First, pair.Second })
-            .FirstOrDefault();
+        Data.Missingness.IsComplete
+            ? null
+            : MomentLayout
+                .Pairs(Data.Variables)
+                .Where(pair => pair.Second > pair.First && Data.Missingness.Together[pair.First, pair.Second] is 1 or 2)
+                .Select(pair => new[] { pair.First, pair.Second })
+                .FirstOrDefault();
 
     // A variable with its weightiest predictors, as many as bring its 1 − R² below the limit.
     private int[] Predictors(int variable, double limit)

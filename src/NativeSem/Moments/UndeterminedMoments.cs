@@ -122,13 +122,21 @@ internal sealed class UndeterminedMoments
             flats.Block(0, moment, flats.Rows, 1).Clear();
         }
 
-        if (flats.Rows > 0 && Cholesky.Try(Product.Symmetric(flats, flats.T)) is Cholesky factor)
+        return Less(rest, flats);
+    }
+
+    /// <summary>The same in whitened moments, which costs more but does not depend on how the variables are coded.</summary>
+    public Matrix RemoveWhitened(Matrix changes, NormalMoments at, Work work)
+    {
+        var flats = new Matrix(Count, changes.Columns);
+        Directions(at).CopyTo(flats);
+        foreach ((int i, int moment) in Places(at.Variables).Index())
         {
-            factor.Whiten(flats);
-            Product.Add(rest, -1, Product.Of(rest, flats.T), flats);
+            flats[confounds.Count + i, moment] = 1;
         }
 
-        return rest;
+        NormalWeight root = NormalWeight.Root(at);
+        return Less(root.Apply(changes, work), root.Apply(flats, work));
     }
 
     /// <summary>
@@ -151,6 +159,18 @@ internal sealed class UndeterminedMoments
         }
 
         return information;
+    }
+
+    // Uses up both.
+    private static Matrix Less(Matrix rows, Matrix flats)
+    {
+        if (flats.Rows > 0 && Cholesky.Try(Product.Symmetric(flats, flats.T)) is Cholesky factor)
+        {
+            factor.Whiten(flats);
+            Product.Add(rows, -1, Product.Of(rows, flats.T), flats);
+        }
+
+        return rows;
     }
 
     private static string[] Named(double[] weights, Sample sample)

@@ -121,6 +121,84 @@ public sealed class TroubleTests
         );
 
     [Fact]
+    public void The_unscaled_two_stage_statistic_has_no_p_value()
+    {
+        Fitted fit = Calls.Fit(Samples.TwoFactors, "'missing': 'two.stage'", Data);
+        Assert.Equal([double.NaN, double.NaN], [fit["pvalue"], fit["baseline.pvalue"]]);
+        Assert.InRange(fit["pvalue.residual"], 0, 1);
+    }
+
+    [Fact]
+    public void An_auxiliary_leaves_every_corrected_statistic_of_complete_variables_as_it_was()
+    {
+        Table data = Samples.Survey(missing: 0).With("z1", (z, row) => row % 4 == 0 ? double.NaN : z);
+        Table Versions(string options) =>
+            Calls.Fit(Samples.TwoFactors, options, data).Ask("corrections")["corrections"];
+        (Table with, Table without) = (Versions("'aux': 'z1'"), Versions(""));
+        foreach (string column in (string[])["chisq", "baseline.chisq", "k", "k.baseline"])
+        {
+            Literal.Near([without[column][3], without[column][6]], [with[column][3], with[column][6]], 1e-5);
+        }
+    }
+
+    [Fact]
+    public void A_fixed_covariate_has_no_bootstrap_error() =>
+        Assert.Equal(
+            [0, 0],
+            Calls.Fit("x1 ~ z1", "'bootstrap': 20", Data).Column("se").Where((_, row) => row is 2 or 4)
+        );
+
+    [Fact]
+    public void Lost_draws_come_with_their_cause()
+    {
+        Table data = Samples.Survey(missing: 0).Ordinal().With("x1", (x, row) => row == 0 ? 4 : x);
+        Assert.Matches(
+            @"draws failed.*too small\. In \d+: The category '4' of the item 'x1' is empty",
+            Calls.Fit(Samples.TwoFactors, "'ordered': true, 'bootstrap': 30, 'seed': 1", data).Warnings
+        );
+    }
+
+    [Fact]
+    public void A_D3_test_that_cannot_be_had_comes_with_its_cause()
+    {
+        // Large loadings with a small variance, and the reverse, average to no covariance matrix at all.
+        Table data = Samples.Survey(missing: 0);
+        Table[] imputations =
+        [
+            .. new[] { 0.1, 10 }.Select(scale => data.With("x1", (x, _) => scale * x).With("x2", (x, _) => x / scale)),
+        ];
+        Fitted fit = Calls.Fit("f =~ x1 + x2 + x3 + x4; f ~~ x5; x5 ~~ x5", "'pool.test': 'D3'", imputations);
+        Assert.True(double.IsNaN(fit["chisq"]));
+        Assert.Contains("D3", fit.Warnings);
+    }
+
+    [Fact]
+    public void A_rare_item_whose_endorsers_all_choose_one_category_is_fitted_with_a_warning()
+    {
+        Table data = Samples.Survey(missing: 0).Ordinal();
+        data = data.With("x1", (_, row) => data["x2"][row] == 3 && row % 5 == 0 ? 2 : 1);
+        Fitted fit = Calls.Fit(Samples.TwoFactors, "'ordered': true", data);
+        Assert.Matches("empty cell for 'x1' with 'x2'", fit.Warnings);
+        Assert.All(fit.Column("se"), se => Assert.InRange(se, 0, 1));
+    }
+
+    [Fact]
+    public void A_stored_fit_keeps_its_own_table_when_a_default_has_changed()
+    {
+        // The text asks for another model than the table holds, as it does in a fit from before the change.
+        const string Model = "t1 =~ 1*x1; t2 =~ 1*x2; t3 =~ 1*x3; t2 ~ 1*t1; t3 ~ 1*t2; d =~ 1*t3; d ~~ 0*d + 0*t1";
+        const string Residuals = "; x1 ~~ e*x1; x2 ~~ e*x2; x3 ~~ e*x3";
+        Fitted old = Calls.Fit(Model + Residuals, "'auto.fix.single': false", Data),
+            today = Calls.Fit(Model + Residuals, "", Data);
+        Assert.Equal(old["df"] + 1, today["df"]);
+        Fitted stored = old with
+        {
+            Result = [.. old.Result.Select(table => table.Name == "request" ? today.Result["request"] : table)],
+        };
+        Assert.Equal(old["rmsea.corrected"], stored.Ask("corrections")["corrections"]["rmsea"][3], 1e-7);
+    }
+
+    [Fact]
     public void A_follow_up_refuses_data_that_have_changed()
     {
         Fitted fit = Calls.Fit(Samples.TwoFactors, "", Data);

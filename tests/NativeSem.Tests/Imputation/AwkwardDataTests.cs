@@ -7,6 +7,26 @@ namespace NativeSem.Tests.Imputation;
 public sealed class AwkwardDataTests
 {
     [Fact]
+    public void Chains_of_a_small_three_form_design_end_at_a_sound_covariance()
+    {
+        // EM's covariance is all but singular in some of these. The population's least eigenvalue is 1.
+        foreach (int seed in Enumerable.Range(1, 12))
+        {
+            Table data = Enumerable
+                .Range(0, 16)
+                .Aggregate(Samples.Correlated(120, 16, 0, seed), (holed, j) =>
+                    holed.With($"x{j + 1}", (x, row) => (row % 3) + 1 == j % 4 ? double.NaN : x)
+                );
+            Fitted fit = Calls.Fit(
+                "f =~ " + string.Join(" + ", data.Columns.Select(column => column.Name)),
+                "",
+                Imputer.Run(data, new ImputationSettings(seed) { Count = 10 }, Work.Quiet).Completed(data)
+            );
+            Assert.InRange(fit["rmsea.corrected"], 0, 0.13);
+        }
+    }
+
+    [Fact]
     public void Small_awkward_tables_are_imputed_in_range_or_warned_of_or_refused()
     {
         const int Tables = 1500;

@@ -57,6 +57,41 @@ internal static class Samples
         );
     }
 
+    /// <summary>
+    /// A true quadratic growth model of five waves with dropout, fitted with time counted from an origin. Its last
+    /// estimate is the variance of the level at the first wave.
+    /// </summary>
+    public static Fitted Growth(int origin, string options)
+    {
+        var random = new Random(2);
+        double[][] waves = [.. Enumerable.Range(0, 5).Select(_ => new double[600])];
+        for (int row = 0; row < 600; row++)
+        {
+            (double level, double slope, double bend) = (
+                Normal.Sample(random, 5, 1),
+                Normal.Sample(random, 1, 0.6),
+                Normal.Sample(random, 0.1, 0.2)
+            );
+            for (int t = 0; t < 5; t++)
+            {
+                waves[t][row] =
+                    t > 2 && !(waves[t - 1][row] < 6 + (1.5 * t))
+                        ? double.NaN
+                        : level + (slope * t) + (bend * t * t) + Normal.Sample(random, 0, 0.8);
+            }
+        }
+
+        string Factor(string name, int power) =>
+            $"{name} =~ "
+            + string.Join(" + ", Enumerable.Range(0, 5).Select(t => $"{(long)Math.Pow(origin + t, power)}*x{t + 1}"));
+        return Calls.Fit(
+            $"{Factor("i", 0)}; {Factor("s", 1)}; {Factor("q", 2)}; i ~~ a*i + b*s + c*q; s ~~ d*s + e*q; q ~~ f*q;"
+                + $"first := a + 2*{origin}*b + {origin}^2*(2*c + d) + 2*{origin}^3*e + {origin}^4*f",
+            "'type': 'growth'," + options,
+            Of(["x1", "x2", "x3", "x4", "x5"], waves)
+        );
+    }
+
     /// <summary>Three variables whose sample correlations are exactly 0, for a multiple of four rows.</summary>
     public static Table Uncorrelated(int rows)
     {

@@ -43,6 +43,7 @@ internal static class ModelCases
         Three + "\nk =~ f + g + h",
         "x1 ~ a*x2 + b*x3\nx2 ~ c*x3\nindirect := a*c\ntotal := b + (a * c)",
         "x9 ~ x8 + f\ng =~ x4 + x3\nf =~ x2 + x1\nx7 ~ x6 + x9\nx5 ~~ x1\nh =~ x5\nx8 ~~ x6",
+        "f =~ x1 + x2 + x3\ng =~ f\nh =~ g\nx4 ~ h",
         "x1 ~ x2 + x3 + x4\nx2 ~~ x2",
         "x1 ~ x2 + x3 + x4 + x5\nx2 ~ 1",
         "x1 ~ x2 + x3 + x4 + x5\nx3 ~~ x2\nx5 ~~ x1",
