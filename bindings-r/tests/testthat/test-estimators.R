@@ -104,3 +104,32 @@ test_that("imputations from mice and Amelia pool by Rubin's rules", {
   amelia <- Amelia::amelia(data, m = 3, p2s = 0)
   expect_same_fit(nsem_sem("x1 ~ x2", amelia), nsem_sem("x1 ~ x2", lapply(amelia$imputations, identity)))
 })
+
+test_that("a factor's sole indicator has no residual even if it is a factor", {
+  model <- "f =~ x1 + x2 + x3 + x4; g =~ f; g ~ x7"
+  for (std_lv in c(FALSE, TRUE)) {
+    ours <- nsem_sem(model, complete, missing = "listwise", std.lv = std_lv)
+    expect_as_lavaan(ours, sem(model, complete, std.lv = std_lv))
+  }
+})
+
+test_that("year of birth and its square give lavaan's fit for the centred year", {
+  born <- function(origin) transform(school, year = origin - ageyr, square = (origin - ageyr)^2)
+  model <- paste(two_factors, "; visual + textual ~ year + square")
+  names <- c("chisq", "chisq.scaled", "cfi.scaled", "logl")
+  theirs <- unclass(fitMeasures(sem(model, born(13), missing = "fiml", estimator = "MLR"), names))
+  expect_equal(nsem_measures(nsem_sem(model, born(1939), estimator = "MLR"), names), theirs, tolerance = 1e-4)
+})
+
+test_that("a weak bifactor model ends no worse than lavaan's", {
+  loadings <- cbind(0.65, kronecker(diag(c(0.45, 0.2, 0.25)), rep(1, 4)))
+  measured <- function(name, items) paste(name, "=~", paste0("X", items, collapse = " + "))
+  model <- c(measured("a", 1:4), measured("b", 5:8), measured("c", 9:12), measured("g", 1:12))
+  for (seed in 1:6) {
+    set.seed(seed)
+    data <- data.frame(matrix(rnorm(2400), 600) %*% t(loadings) + 0.6 * matrix(rnorm(7200), 600))
+    theirs <- quietly(cfa(model, data, orthogonal = TRUE))
+    ours <- quietly(nsem_cfa(model, data, orthogonal = TRUE, missing = "listwise"))
+    if (lavInspect(theirs, "converged")) expect_lt(nsem_measures(ours, "chisq"), fitMeasures(theirs, "chisq") + 0.01)
+  }
+})
