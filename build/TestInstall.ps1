@@ -74,9 +74,16 @@ function Test-NuGetPackage {
     Copy-Source "$Root/tests/packages/dotnet" "$PWD/dotnet"
     # A cache of its own, so that no earlier package of this version is taken for the new one.
     $cache = (dotnet nuget locals global-packages --list) -replace '^global-packages: '
-    Invoke-Program dotnet build dotnet --output dotnet/out --source $Packages --verbosity quiet `
-        "-p:RestorePackagesPath=$PWD/nuget" "-p:RestoreAdditionalProjectFallbackFolders=$cache"
+    $build = 'build', 'dotnet', '--output', 'dotnet/out', '--source', $Packages, '--verbosity', 'quiet',
+        "-p:RestorePackagesPath=$PWD/nuget", "-p:RestoreAdditionalProjectFallbackFolders=$cache"
+    Invoke-Program dotnet $build
     Assert-MainJob dotnet, dotnet/out/MainJob.dll, examples/data/bfi.csv
+
+    # The manual's program, in the same project.
+    $manual = [regex]::Match((Get-Content -Raw "$Root/docs/dotnet.md"), '(?ms)^```csharp\r?\n(.*?)^```')
+    Set-Content dotnet/Program.cs $manual.Groups[1].Value
+    Invoke-Program dotnet $build
+    Assert-Output $true '(?s)corrected RMSEA 0\.\d+.*Rubin' dotnet, dotnet/out/MainJob.dll, examples/data/bfi.csv
 }
 
 function Test-Package {

@@ -18,8 +18,8 @@ internal static class FitOperations
 
     public static TableSet Fit(Request request)
     {
-        var preparation = new Preparation(Specify(request), request.Tables, request.Work);
-        return FitTables.Of(preparation, FitResult.Of(preparation));
+        Plan plan = Pipeline.Prepare(Specify(request), request.Tables, request.Work);
+        return FitTables.Of(plan, Pipeline.Run(plan));
     }
 
     public static TableSet Summary(Request request)
@@ -31,16 +31,13 @@ internal static class FitOperations
             Flag(request, "rsquare"),
             request.Options.Flag("fit.measures") ?? true
         );
-        return [Table.OfTexts("summary", new Summary(Stored(request), choices).Lines)];
+        return [Table.OfTexts("summary", new Summary(Stored(request)).Lines(choices))];
     }
 
     public static TableSet Estimates(Request request)
     {
-        (bool standardized, bool fmi, double level) = (
-            Flag(request, "standardized"),
-            Flag(request, "fmi"),
-            Level(request)
-        );
+        (bool standardized, bool fmi) = (Flag(request, "standardized"), Flag(request, "fmi"));
+        double level = Level(request);
         return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
     }
 
@@ -48,30 +45,21 @@ internal static class FitOperations
     {
         StoredFit fit = Stored(request);
         fit.RequireConvergence("corrected indices");
-        CorrectedIndices.Require(fit.Preparation);
+        CorrectedIndices.Require(fit.Plan);
         var corrected = CorrectedIndices.Of(fit.Fit);
         FitIndices[] versions = corrected.All();
-        Column Numbers(string name, Func<FitIndices, double> cell) =>
-            Column.OfNumbers(name, versions.Select(cell).ToArray());
-        return
-        [
-            new Table(
-                "corrections",
-                [
-                    Column.OfTexts("version", versions.Select((_, i) => $"V{i}")),
-                    Numbers("k", version => version.Model.Expected),
-                    Numbers("k.baseline", version => version.Baseline.Expected),
-                    Numbers("rmsea", version => version.Rmsea),
-                    Numbers("rmsea.ci.lower", version => version.RmseaLimit(0.95)),
-                    Numbers("rmsea.ci.upper", version => version.RmseaLimit(0.05)),
-                    Numbers("cfi", version => version.Cfi),
-                    Numbers("tli", version => version.Tli),
-                    Numbers("chisq", _ => versions[0].Model.Statistic),
-                    Numbers("baseline.chisq", _ => versions[0].Baseline.Statistic),
-                ]
-            ),
-            Table.OfTexts("warnings", corrected.Warnings.Concat(CorrectedIndices.Cautions(versions))),
-        ];
+        Table table = new Frame<FitIndices>("corrections", versions)
+            .Add(Column.OfTexts("version", versions.Select((_, i) => $"V{i}")))
+            .Number("k", version => version.Model.Expected)
+            .Number("k.baseline", version => version.Baseline.Expected)
+            .Number("rmsea", version => version.Rmsea)
+            .Number("rmsea.ci.lower", version => version.RmseaLimit(0.95))
+            .Number("rmsea.ci.upper", version => version.RmseaLimit(0.05))
+            .Number("cfi", version => version.Cfi)
+            .Number("tli", version => version.Tli)
+            .Number("chisq", _ => versions[0].Model.Statistic)
+            .Number("baseline.chisq", _ => versions[0].Baseline.Statistic);
+        return [table, Table.OfTexts("warnings", corrected.Warnings.Concat(CorrectedIndices.Cautions(versions)))];
     }
 
     public static TableSet Standardized(Request request)
@@ -83,7 +71,7 @@ internal static class FitOperations
             _ => Standard.All,
         };
         double level = Level(request);
-        return [EstimateReports.Standardized(Stored(request), type, level, request.Work)];
+        return [EstimateReports.Standardized(Stored(request), type, level)];
     }
 
     public static TableSet Explained(Request request) => [EstimateReports.Explained(Stored(request))];
@@ -96,57 +84,49 @@ internal static class FitOperations
 
     public static TableSet ModificationIndices(Request request)
     {
-        (bool sort, double? least, int? most) = (
-            Flag(request, "sort"),
-            request.Options.Number("minimum.value"),
-            request.Options.Whole("maximum.number")
-        );
+        (bool sort, double? least) = (Flag(request, "sort"), request.Options.Number("minimum.value"));
+        int? most = request.Options.Whole("maximum.number");
         return FollowUps.ModificationIndices.Run(Stored(request), sort, least ?? 0, most);
     }
 
     public static TableSet Predict(Request request)
     {
         bool bartlett = request.Options.Choice("method", "regression", "bartlett") == "bartlett";
-        return [new FactorScores(Stored(request), request.Tables.Find("data"), bartlett).Frame()];
+        return [FactorScores.Run(Stored(request), request.Tables.Find("data"), bartlett)];
     }
 
     public static TableSet Wald(Request request)
     {
-        (string[]? constraints, string? method) = (
-            request.Options.Texts("constraints"),
-            request.Options.Choice("method", "D1", "D2")
-        );
-        return WaldTest.Run(Stored(request), string.Join('\n', constraints ?? []), method);
+        string[]? constraints = request.Options.Texts("constraints");
+        string? method = request.Options.Choice("method", "D1", "D2");
+        StoredFit fit = Stored(request);
+        fit.RequireErrors("Wald test");
+        return fit.Wald(string.Join('\n', constraints ?? []), method);
     }
 
     public static TableSet Compare(Request request)
     {
-        (string[]? names, string? method) = (
-            request.Options.Texts("names"),
-            request.Options.Choice("method", Comparison.Methods)
-        );
+        string[]? names = request.Options.Texts("names");
+        string? method = request.Options.Choice("method", Comparison.Methods);
         List<StoredFit> fits = [Stored(request)];
         while (request.Tables.Find($"fit{fits.Count + 1}/fit") is not null)
         {
-            fits.Add(new StoredFit(request, fits.Count + 1));
+            fits.Add(StoredFit.Open(request, fits.Count + 1));
         }
 
         return fits.Count < 2 ? throw new SemException("A comparison needs at least two fits.")
             : names is not null && names.Length != fits.Count
                 ? throw new SemException($"There are {fits.Count} fits, but {Wording.Count(names.Length, "name")}.")
-            : new Comparison(fits, names ?? [.. fits.Select((_, i) => $"model {i + 1}")], method).Run();
+            : Comparison.Run(fits, names ?? [.. fits.Select((_, i) => $"model {i + 1}")], method);
     }
 
     public static TableSet Intervals(Request request)
     {
         bool bootstrap = request.Options.Choice("method", "monte.carlo", "bootstrap") == "bootstrap",
             standardized = Flag(request, "standardized");
-        (int? draws, long seed, double level) = (
-            request.Options.Whole("draws", 2, 10_000_000),
-            request.Options.Seed(),
-            Level(request)
-        );
-        return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized, request.Work);
+        int? draws = request.Options.Whole("draws", 2, 10_000_000);
+        (long seed, double level) = (request.Options.Seed(), Level(request));
+        return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized);
     }
 
     public static TableSet Diagram(Request request)
@@ -155,18 +135,18 @@ internal static class FitOperations
         return [Table.OfTexts("diagram", PathDiagram.Lines(Stored(request), standardized))];
     }
 
-    private static Specification Specify(Request request)
+    private static AskedModel Specify(Request request)
     {
-        var options = new FitOptions(request.Options);
+        var options = FitOptions.Read(request.Options);
         request.Options.RejectUnknown();
-        return new Specification(options, request.Tables.Find("model"));
+        return AskedModel.Read(options, request.Tables.Find("model"));
     }
 
     // Called once every option has been read.
     private static StoredFit Stored(Request request)
     {
         request.Options.RejectUnknown();
-        return new StoredFit(request);
+        return StoredFit.Open(request);
     }
 
     private static bool Flag(Request request, string name) => request.Options.Flag(name) ?? false;

@@ -1,4 +1,5 @@
 using NativeSem.Imputation;
+using NativeSem.Reports;
 
 namespace NativeSem;
 
@@ -21,22 +22,15 @@ internal static class ImputeOperation
                 )
             ),
             Trace(result),
-            new Table(
-                "rhat",
-                [
-                    Column.OfTexts("variable", result.Traces.Select(trace => trace.Variable)),
-                    Column.OfNumbers("mean", result.Rhats.Select(rhat => rhat.Mean.Value).ToArray()),
-                    Column.OfNumbers("sd", result.Rhats.Select(rhat => rhat.Spread.Value).ToArray()),
-                ]
-            ),
-            Table.OfValues(
+            new Frame<int>("rhat", [.. Enumerable.Range(0, result.Traces.Count)])
+                .Text("variable", i => result.Traces[i].Variable)
+                .Number("mean", i => result.Rhats[i].Mean.Value)
+                .Number("sd", i => result.Rhats[i].Spread.Value),
+            FitTables.Values(
                 "impute",
-                new Dictionary<string, double>
-                {
-                    ["m"] = settings.Count,
-                    ["iterations"] = result.Plan.Iterations,
-                    ["seed"] = settings.Seed,
-                }
+                ("m", settings.Count),
+                ("iterations", result.Plan.Iterations),
+                ("seed", settings.Seed)
             ),
             Table.OfTexts("summary", result.Summary()),
             Table.OfTexts("warnings", result.Warnings),
@@ -54,15 +48,11 @@ internal static class ImputeOperation
                     .Select(cell => (trace, cell / iterations, cell % iterations))
             ),
         ];
-        return new Table(
-            "trace",
-            [
-                Column.OfTexts("variable", cells.Select(cell => cell.Trace.Variable)),
-                Column.OfWholes("imputation", cells.Select(cell => cell.Chain + 1)),
-                Column.OfWholes("iteration", cells.Select(cell => cell.Iteration + 1)),
-                Column.OfNumbers("mean", Array.ConvertAll(cells, cell => cell.Trace.Means[cell.Chain, cell.Iteration])),
-                Column.OfNumbers("sd", Array.ConvertAll(cells, cell => cell.Trace.Spreads[cell.Chain, cell.Iteration])),
-            ]
-        );
+        return new Frame<(ChainTrace Trace, int Chain, int Iteration)>("trace", cells)
+            .Text("variable", cell => cell.Trace.Variable)
+            .Whole("imputation", cell => cell.Chain + 1)
+            .Whole("iteration", cell => cell.Iteration + 1)
+            .Number("mean", cell => cell.Trace.Means[cell.Chain, cell.Iteration])
+            .Number("sd", cell => cell.Trace.Spreads[cell.Chain, cell.Iteration]);
     }
 }

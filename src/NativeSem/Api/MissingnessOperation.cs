@@ -1,4 +1,3 @@
-using NativeSem.Analysis;
 using NativeSem.Data;
 using NativeSem.Inference;
 using NativeSem.Moments;
@@ -14,10 +13,7 @@ internal static class MissingnessOperation
     public static TableSet Run(Request request)
     {
         (Table data, Work work) = (request.Tables["data"], request.Work);
-        (string[] variables, string[] aux) = (
-            FitOptions.Distinct(request.Options, "variables"),
-            FitOptions.Distinct(request.Options, "aux")
-        );
+        (string[] variables, string[] aux) = (request.Options.Distinct("variables"), request.Options.Distinct("aux"));
         double[] codes = request.Options.Numbers("na.values") ?? [];
         request.Options.RejectUnknown();
 
@@ -65,8 +61,7 @@ internal static class MissingnessOperation
                 .ThenBy(pattern => pattern.Missing.Length)
                 .ThenBy(pattern => pattern.Missing, Comparer<int[]>.Create((a, b) => a.AsSpan().SequenceCompareTo(b))),
         ];
-        Column Numbers(string name, Func<AuxiliaryRelation, double> cell) =>
-            Column.OfNumbers(name, ranked.Select(cell).ToArray());
+
         return
         [
             Table.OfMatrix("patterns", [.. patterns.Select((_, i) => Wording.Number(i + 1))], names, (i, j) =>
@@ -74,18 +69,14 @@ internal static class MissingnessOperation
             ),
             new Table("counts", [Column.OfWholes("count", patterns.Select(pattern => pattern.Count))]),
             Table.OfMatrix("coverage", names, names, (i, j) => found.Together[i, j] / found.OfRow.Length),
-            FitTables.Values("mcar", ["chisq", "df", "pvalue"], [test.Statistic, test.Df, test.PValue]),
-            new Table(
-                "auxiliaries",
-                [
-                    Column.OfTexts("variable", ranked.Select(relation => relation.Variable)),
-                    Numbers("score", relation => relation.Score),
-                    Column.OfTexts("helps", ranked.Select(relation => relation.Helps)),
-                    Numbers("r", relation => relation.Correlation),
-                    Numbers("r.missing", relation => relation.Missingness),
-                    Numbers("usable", relation => relation.Usable),
-                ]
-            ),
+            FitTables.Values("mcar", ("chisq", test.Statistic), ("df", test.Df), ("pvalue", test.PValue)),
+            new Frame<AuxiliaryRelation>("auxiliaries", ranked)
+                .Text("variable", relation => relation.Variable)
+                .Number("score", relation => relation.Score)
+                .Text("helps", relation => relation.Helps)
+                .Number("r", relation => relation.Correlation)
+                .Number("r.missing", relation => relation.Missingness)
+                .Number("usable", relation => relation.Usable),
             Table.OfTexts("summary", Summary(dataset, found, patterns, test, ranked)),
             Table.OfTexts("warnings", dataset.Warnings),
         ];
@@ -140,21 +131,16 @@ internal static class MissingnessOperation
         if (ranked.Length > 0)
         {
             page.Heading("Candidate Auxiliaries:");
+            static string[] Cells(AuxiliaryRelation one) =>
+                [
+                    "  " + one.Variable,
+                    TextPage.Decimal(one.Score),
+                    one.Helps,
+                    .. new[] { one.Correlation, one.Missingness, one.Usable }.Select(value => TextPage.Decimal(value)),
+                ];
             page.Grid([
                 ["", "Score", "Helps", "r", "r.missing", "Usable"],
-                .. ranked
-                    .Take(Listed)
-                    .Select(relation =>
-                        (string[])
-                            [
-                                "  " + relation.Variable,
-                                TextPage.Decimal(relation.Score),
-                                relation.Helps,
-                                TextPage.Decimal(relation.Correlation),
-                                TextPage.Decimal(relation.Missingness),
-                                TextPage.Decimal(relation.Usable),
-                            ]
-                    ),
+                .. ranked.Take(Listed).Select(Cells),
             ]);
         }
 

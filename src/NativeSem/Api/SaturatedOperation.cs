@@ -12,25 +12,14 @@ internal static class SaturatedOperation
     public static TableSet Run(Request request)
     {
         (Options options, Table data, Work work) = (request.Options, request.Tables["data"], request.Work);
-        (string[] variables, string[] aux) = (
-            FitOptions.Distinct(options, "variables"),
-            FitOptions.Distinct(options, "aux")
-        );
-        Dictionary<string, (string Item, double Weight)[]> composites = FitOptions.ReadComposites(options);
-        (string? group, double[]? codes, int? iterations) = (
-            options.Text("group"),
-            options.Numbers("na.values"),
-            options.Whole("em.iter.max", 1)
-        );
-        (bool acov, bool fmi, bool robust) = (
-            options.Flag("acov") ?? false,
-            options.Flag("fmi") ?? false,
-            options.Flag("robust") ?? false
-        );
-        (string? information, MemoryBudget budget) = (
-            options.Choice("information", "observed", "expected"),
-            MemoryBudget.Read(options)
-        );
+        (string[] variables, string[] aux) = (options.Distinct("variables"), options.Distinct("aux"));
+        Dictionary<string, (string Item, double Weight)[]> composites = CompositeOption.Read(options);
+        (string? group, double[] codes) = (options.Text("group"), options.Numbers("na.values") ?? []);
+        int iterations = options.WholeOr(SaturatedMoments.DefaultIterations, "em.iter.max", 1);
+        (bool acov, bool fmi) = (options.Flag("acov", false), options.Flag("fmi", false));
+        bool robust = options.Flag("robust", false);
+        string? information = options.Choice("information", "observed", "expected");
+        var budget = MemoryBudget.Read(options);
         options.RejectUnknown();
         if ((robust && !acov) || (information is not null && !acov && !fmi))
         {
@@ -43,150 +32,83 @@ internal static class SaturatedOperation
         IEnumerable<string> others = data
             .Columns.Select(column => column.Name)
             .Except([.. aux, group ?? "", .. composites.Values.SelectMany(parts => parts.Select(part => part.Item))]);
-        var composition = new Composition(
-            variables.Length > 0 ? variables : [.. composites.Keys.Union(others)],
-            composites,
-            aux
-        );
-        var dataset = new Dataset(
-            data,
-            new Selection(
-                composition.Variables.Count > 0
-                    ? composition.Columns
-                    : throw new SemException("The data have no columns to analyse.")
-            )
-            {
-                Group = group,
-                MissingCodes = codes ?? [],
-            },
-            work
-        );
+        variables = variables.Length > 0 ? variables : [.. composites.Keys.Union(others)];
+        var composition = new Composition(variables, composites, aux);
+        Dataset dataset =
+            variables.Length > 0
+                ? new(data, new Selection(composition.Columns) { Group = group, MissingCodes = codes }, work)
+                : throw new SemException("The data have no columns to analyse.");
         string[] places = [.. dataset.Labels.Select(Dataset.Where)];
-        SaturatedMoments[] saturated =
-        [
-            .. dataset.Groups.Select(sample =>
-                SaturatedMoments.Of(sample, work, iterations ?? SaturatedMoments.DefaultIterations)
-            ),
-        ];
-        List<string> warnings =
-        [
-            .. dataset.Warnings,
-            .. Check(saturated, composition.Items, places, strict: acov || fmi || composites.Count > 0),
-        ];
-        if (
-            (acov || fmi)
-            && budget.Shortfall(MomentLayout.Count(composition.Columns.Count), SaturatedInformation.Matrices)
-                is string shortfall
-        )
+        SaturatedMoments[] saturated = [.. dataset.Groups.Select(one => SaturatedMoments.Of(one, work, iterations))];
+        List<string> warnings = Check(saturated, composition.Items, places, acov || fmi || composites.Count > 0);
+        int moments = MomentLayout.Count(composition.Columns.Count);
+        if ((acov || fmi) && budget.Shortfall(moments, SaturatedInformation.Matrices) is string shortfall)
         {
             throw new SemException($"The asymptotic covariance cannot be computed: {shortfall}.");
         }
 
-        MomentBlock[] blocks =
-        [
-            .. saturated.Select(
-                (em, i) => composition.Block(em, information == "expected", robust: false, places[i], work)
-            ),
-        ];
+        bool expected = information == "expected";
+        MomentBlock[] blocks = [.. saturated.Zip(places, (em, at) => composition.Block(em, expected, false, at, work))];
         TableSet tables = [Status(saturated, dataset), FitTables.Groups(dataset.Labels, blocks, saturated)];
-        IReadOnlyList<string> names = composition.Variables;
         foreach ((MomentBlock block, SaturatedMoments em) in blocks.Zip(saturated))
         {
-            FitTables.AddMoments(
-                tables,
-                "",
-                names,
-                block.Units,
-                em.Undetermined.Among(composition.Items).Blank(block.Plain),
-                withMean: true
-            );
+            NormalMoments known = em.Undetermined.Among(composition.Items).Blank(block.Plain);
+            FitTables.AddMoments(tables, "", variables, known, block.Units);
             if (acov)
             {
-                Matrix raw = Elimination.Rescaled(
-                    block.Unsheared((robust ? block.RobustCovariance : block.Covariance).Value, work),
-                    MomentLayout.Scales(block.Units.Scale)
-                );
-                tables.Add(
-                    Table.OfMatrix("acov", MomentLayout.Names(names), MomentLayout.Names(names), (i, j) =>
-                        raw[Math.Min(i, j), Math.Max(i, j)]
-                    )
-                );
+                Matrix plain = block.Unsheared((robust ? block.RobustCovariance : block.Covariance).Value, work),
+                    raw = Elimination.Rescaled(plain, MomentLayout.Scales(block.Units.Scale)).Mirror();
+                string[] names = MomentLayout.Names(variables);
+                tables.Add(Table.OfMatrix("acov", names, names, (i, j) => raw[i, j]));
             }
 
             if (fmi)
             {
-                double[] complete = MomentBlock
-                    .OfNormal(block.Rows, block.Units.Plain, block.Plain)
-                    .Covariance.Value.Diagonal();
-                double[] fractions =
-                [
-                    .. complete.Zip(block.Unsheared(block.Covariance.Value, work).Diagonal(), (part, all) =>
-                        1 - (part / all)
-                    ),
-                ];
-                FitTables.AddMoments(
-                    tables,
-                    "fmi.",
-                    names,
-                    Units.None(names.Count),
-                    NormalMoments.FromVector(fractions, names.Count),
-                    withMean: true
-                );
+                double[] complete = MomentBlock.OfNormal(1, block.Units.Plain, block.Plain).Covariance.Value.Diagonal(),
+                    all = block.Unsheared(block.Covariance.Value, work).Diagonal(),
+                    fractions = [.. complete.Zip(all, (part, whole) => 1 - (part / whole))];
+                FitTables.AddMoments(tables, "fmi.", variables, NormalMoments.FromVector(fractions, variables.Length));
             }
         }
 
-        tables.Insert(
-            2,
-            Table.OfTexts("warnings", warnings.Concat(blocks.Select(block => block.Doubt()).OfType<string>()))
-        );
+        warnings.AddRange(blocks.Select(block => block.Doubt()).OfType<string>());
+        tables.Insert(2, Table.OfTexts("warnings", dataset.Warnings.Concat(warnings)));
         return tables;
     }
 
     // Moments that are only shown may be unfinished or lack a pair; those that are built on may not.
-    private static IEnumerable<string> Check(SaturatedMoments[] saturated, int items, string[] places, bool strict)
+    private static List<string> Check(SaturatedMoments[] saturated, int items, string[] places, bool strict)
     {
+        List<string> warnings = [];
         foreach ((SaturatedMoments em, string place) in saturated.Zip(places))
         {
             em.RejectCollinear(place);
-            FirstStageBuilder.RequireMoments(
-                strict ? [em] : [],
-                items,
-                [place],
-                strict || em.Outcome == EmOutcome.Singular ? em.Failure(place) : null
-            );
+            string? failure = em.Failure(place),
+                fatal = strict || em.Outcome == EmOutcome.Singular ? failure : null;
+            SaturatedStage.RequireMoments(strict ? [em] : [], items, [place], fatal);
+            warnings.AddRange([
+                .. failure is null ? [] : (string[])[failure + "."],
+                .. SaturatedStage.Warnings(em, place),
+            ]);
         }
 
         UndeterminedMoments[] open = [.. saturated.Select(em => em.Undetermined.Among(items))];
-        string? causes = UndeterminedMoments.Describe(open, places);
-        return saturated
-            .SelectMany(
-                (em, i) =>
-                    new[]
-                    {
-                        em.Failure(places[i]) is string failure ? failure + "." : null,
-                        FirstStageBuilder.CoverageWarning(em.Data, places[i]),
-                        em.Doubt(places[i]),
-                    }
-            )
-            .Append(
-                causes is null
-                    ? null
-                    : $"In these data {causes}, so {(open.All(group => group.AreAllPairs) ? "they have no covariance" : "their moments are not determined, and are left blank")}."
-            )
-            .OfType<string>();
+        string result = open.All(group => group.AreAllPairs)
+            ? "they have no covariance"
+            : "their moments are not determined, and are left blank";
+        return UndeterminedMoments.Describe(open, places) is string causes
+            ? [.. warnings, $"In these data {causes}, so {result}."]
+            : warnings;
     }
 
     private static Table Status(SaturatedMoments[] saturated, Dataset dataset) =>
-        Table.OfValues(
+        FitTables.Values(
             "saturated",
-            new Dictionary<string, double>
-            {
-                ["loglik"] = saturated.Sum(em => em.LogLikelihood),
-                ["converged"] = saturated.All(em => em.Converged) ? 1 : 0,
-                ["iterations"] = saturated.Max(em => em.Iterations),
-                ["nobs"] = saturated.Sum(em => em.Data.Count),
-                ["patterns"] = saturated.Sum(em => em.Data.Patterns.Length),
-                ["rows.empty"] = dataset.EmptyRows,
-            }
+            ("loglik", saturated.Sum(em => em.LogLikelihood)),
+            ("converged", saturated.All(em => em.Converged) ? 1 : 0),
+            ("iterations", saturated.Max(em => em.Iterations)),
+            ("nobs", saturated.Sum(em => em.Data.Count)),
+            ("patterns", saturated.Sum(em => em.Data.Patterns.Length)),
+            ("rows.empty", dataset.EmptyRows)
         );
 }

@@ -42,31 +42,18 @@ internal static class SimulationOperations
     public static TableSet Limits(Request request)
     {
         var population = new Population(request.Options, 1);
-        (Deletion[] design, FitOptions options) = (
-            Deletion.Read(request.Options, "ampute", population.Names),
-            new FitOptions(request.Options)
-        );
+        Deletion[] design = Deletion.Read(request.Options, "ampute", population.Names);
+        var options = FitOptions.Read(request.Options);
         request.Options.RejectUnknown();
-        var fit = new PopulationFit(population, design, options, options.Seed, request.Work);
-        (string Method, FitIndices Indices)[] limits = fit.Limits();
-        Column Numbers(string name, Func<FitIndices, double> cell) =>
-            Column.OfNumbers(name, Array.ConvertAll(limits, limit => cell(limit.Indices)));
-        return
-        [
-            new Table(
-                "population",
-                [
-                    Column.OfTexts("method", limits.Select(limit => limit.Method)),
-                    Numbers("F", indices => indices.Model.Statistic),
-                    Numbers("df", indices => indices.Model.Df),
-                    Numbers("baseline.F", indices => indices.Baseline.Statistic),
-                    Numbers("rmsea", indices => indices.Rmsea),
-                    Numbers("cfi", indices => indices.Cfi),
-                ]
-            ),
-            fit.Estimates(),
-            Table.OfTexts("warnings", fit.Warnings.Distinct()),
-        ];
+        var fit = PopulationFit.Of(population, design, options, options.Seed, request.Work);
+        Table limits = new Frame<(string Method, FitIndices Indices)>("population", fit.Limits())
+            .Text("method", limit => limit.Method)
+            .Number("F", limit => limit.Indices.Model.Statistic)
+            .Number("df", limit => limit.Indices.Model.Df)
+            .Number("baseline.F", limit => limit.Indices.Baseline.Statistic)
+            .Number("rmsea", limit => limit.Indices.Rmsea)
+            .Number("cfi", limit => limit.Indices.Cfi);
+        return [limits, fit.Estimates(), Table.OfTexts("warnings", fit.Warnings.Distinct())];
     }
 
     public static TableSet Study(Request request)
@@ -78,16 +65,10 @@ internal static class SimulationOperations
     public static TableSet Pending(Request request)
     {
         using var study = new Study(request.Options, request.Work);
-        (int Condition, int Replication)[] pending = study.Pending;
+        var pending = new Frame<(int Condition, int Replication)>("pending", study.Pending);
         return
         [
-            new Table(
-                "pending",
-                [
-                    Column.OfWholes("condition", pending.Select(task => task.Condition)),
-                    Column.OfWholes("replication", pending.Select(task => task.Replication)),
-                ]
-            ),
+            pending.Whole("condition", task => task.Condition).Whole("replication", task => task.Replication),
             Seed(study.Seed),
         ];
     }
@@ -96,11 +77,8 @@ internal static class SimulationOperations
     public static TableSet RunTask(Request request)
     {
         Options options = request.Options;
-        (JsonElement? own, JsonElement? shared, int? number) = (
-            options.Raw("condition"),
-            options.Raw("shared"),
-            options.Whole("number", 1)
-        );
+        (JsonElement? own, JsonElement? shared) = (options.Raw("condition"), options.Raw("shared"));
+        int? number = options.Whole("number", 1);
         (double[] replications, long seed) = (options.Numbers("replications") ?? [], options.Seed());
         options.RejectUnknown();
         Condition condition =
@@ -139,5 +117,5 @@ internal static class SimulationOperations
         return [StudySummary.Of(request.Tables["study"], alpha ?? 0.05, admissible ?? false)];
     }
 
-    private static Table Seed(long seed) => FitTables.Values("seed", ["seed"], [seed]);
+    private static Table Seed(long seed) => FitTables.Values("seed", ("seed", seed));
 }

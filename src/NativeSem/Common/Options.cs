@@ -2,6 +2,15 @@ using System.Text.Json;
 
 namespace NativeSem;
 
+/// <summary>An option as the manual lists it. A default is described here only if it is no plain value.</summary>
+internal sealed record Option(string Name, string Help = "", string Default = "")
+{
+    /// <summary>The values that it takes. The method that reads it fills that in.</summary>
+    public string Takes { get; init; } = "";
+
+    public static implicit operator Option(string name) => new(name);
+}
+
 /// <summary>
 /// The JSON options of a call. Underscores in a name stand for dots, and null means "not given". The options that an
 /// operation reads are the ones it knows: <see cref="RejectUnknown"/> refuses the rest.
@@ -9,7 +18,7 @@ namespace NativeSem;
 internal sealed class Options
 {
     private readonly Dictionary<string, JsonElement> given = [];
-    private readonly HashSet<string> known = [];
+    private readonly OrderedDictionary<string, Option> known = [];
 
     public Options(JsonElement root)
     {
@@ -30,6 +39,9 @@ internal sealed class Options
     }
 
     public JsonElement Root { get; }
+
+    /// <summary>The options that have been read, which is how they are declared.</summary>
+    public IEnumerable<Option> Declared => known.Values;
 
     public static Options Parse(string? json)
     {
@@ -75,62 +87,89 @@ internal sealed class Options
     public static IEnumerable<JsonElement> Items(JsonElement value) =>
         value.ValueKind == JsonValueKind.Array ? value.EnumerateArray() : [value];
 
-    public JsonElement? Raw(string name)
+    public JsonElement? Raw(Option option, string takes = "")
     {
-        known.Add(name);
-        return given.TryGetValue(name, out JsonElement value) ? value : null;
+        known.TryAdd(option.Name, option with { Takes = takes });
+        return given.TryGetValue(option.Name, out JsonElement value) ? value : null;
     }
 
-    public bool? Flag(string name) =>
-        Raw(name) switch
+    public bool? Flag(Option option) =>
+        Raw(option, "true or false") switch
         {
             null => null,
             { ValueKind: JsonValueKind.True } => true,
             { ValueKind: JsonValueKind.False } => false,
-            JsonElement value => throw Invalid(name, "true or false", value),
+            JsonElement value => throw Invalid(option.Name, "true or false", value),
         };
 
-    public string? Text(string name) =>
-        Raw(name) switch
+    public bool Flag(Option option, bool byDefault) =>
+        Flag(option with { Default = byDefault ? "true" : "false" }) ?? byDefault;
+
+    public string? Text(Option option, string takes = "a name") =>
+        Raw(option, takes) switch
         {
             null => null,
             { ValueKind: JsonValueKind.String } value => value.GetString(),
-            JsonElement value => throw Invalid(name, "a string", value),
+            JsonElement value => throw Invalid(option.Name, "a string", value),
         };
 
     /// <summary>One of the choices, in their spelling; letter case and underscores for dots are forgiven.</summary>
-    public string? Choice(string name, params string[] choices) =>
-        Text(name) is not string text
+    public string? Choice(Option option, params string[] choices) =>
+        Text(option, $"`{string.Join("`, `", choices)}`") is not string text
             ? null
             : Array.Find(choices, choice => choice.Equals(text.Replace('_', '.'), StringComparison.OrdinalIgnoreCase))
                 ?? throw new SemException(
-                    $"{name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
+                    $"{option.Name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
                         + Wording.Suggestion(text, choices)
                 );
 
-    public double? Number(string name) => Raw(name) is JsonElement value ? AsNumber(name, value) : null;
+    public double? Number(Option option, string takes = "a number") =>
+        Raw(option, takes) is JsonElement value ? AsNumber(option.Name, value) : null;
 
     /// <summary>A number strictly between 0 and 1.</summary>
-    public double? Probability(string name) =>
-        Number(name) is not double number ? null
+    public double? Probability(Option option) =>
+        Number(option) is not double number ? null
         : number is > 0 and < 1 ? number
-        : throw Invalid(name, "between 0 and 1", given[name]);
+        : throw Invalid(option.Name, "between 0 and 1", given[option.Name]);
 
-    public int? Whole(string name, int least = 0, int most = int.MaxValue) =>
-        Number(name) is not double number ? null
+    public int? Whole(Option option, int least = 0, int most = int.MaxValue) =>
+        Number(option, "a whole number") is not double number ? null
         : double.IsInteger(number) && number >= least && number <= most ? (int)number
-        : throw Invalid(name, $"a whole number from {least} to {most}", given[name]);
+        : throw Invalid(option.Name, $"a whole number from {least} to {most}", given[option.Name]);
+
+    public int WholeOr(int byDefault, Option option, int least = 0, int most = int.MaxValue) =>
+        Whole(option with { Default = Wording.Number(byDefault) }, least, most) ?? byDefault;
 
     /// <summary>The option "seed", or a fresh one. Seeds stay below 2⁵³, so that a double can report them.</summary>
     public long Seed() =>
-        Number("seed") is not double seed ? Random.Shared.Next()
+        Number(new("seed", "One seed gives the same draws for any `threads`", "Random, and reported"), "a whole number")
+            is not double seed
+            ? Random.Shared.Next()
         : double.IsInteger(seed) && Math.Abs(seed) < 9007199254740992.0 ? (long)seed
         : throw Invalid("seed", "a whole number below 2^53", given["seed"]);
 
-    public string[]? Texts(string name) => Raw(name) is JsonElement value ? AsTexts(name, value) : null;
+    public string[]? Texts(Option option, string takes = "names") =>
+        Raw(option, takes) is JsonElement value ? AsTexts(option.Name, value) : null;
 
-    public double[]? Numbers(string name) =>
-        Raw(name) is JsonElement value ? [.. Items(value).Select(item => AsNumber(name, item))] : null;
+    /// <summary>Names, none of them twice.</summary>
+    public string[] Distinct(Option option)
+    {
+        string[] names = Texts(option) ?? [];
+        return names.CountBy(item => item).FirstOrDefault(pair => pair.Value > 1).Key is string twice
+            ? throw new SemException($"The option '{option.Name}' names '{twice}' twice.")
+            : names;
+    }
+
+    /// <summary>True or false if an option that also takes names is given so.</summary>
+    public bool? FlagOrNames(Option option) =>
+        Raw(option, "names, true or false")?.ValueKind is JsonValueKind.True or JsonValueKind.False
+            ? Flag(option)
+            : null;
+
+    public double[]? Numbers(Option option) =>
+        Raw(option, "numbers") is JsonElement value
+            ? [.. Items(value).Select(item => AsNumber(option.Name, item))]
+            : null;
 
     /// <summary>Whether an option is given. Asking does not make it known.</summary>
     public bool Has(string name) => given.ContainsKey(name);
@@ -166,10 +205,10 @@ internal sealed class Options
 
     public void RejectUnknown()
     {
-        if (given.Keys.FirstOrDefault(name => !known.Contains(name)) is string unknown)
+        if (given.Keys.FirstOrDefault(name => !known.ContainsKey(name)) is string unknown)
         {
             throw new SemException(
-                $"The option '{unknown}' is unknown or not supported.{Wording.Suggestion(unknown, known)}"
+                $"The option '{unknown}' is unknown or not supported.{Wording.Suggestion(unknown, known.Keys)}"
             );
         }
     }

@@ -29,6 +29,10 @@ internal static class Wording
     public static string Names(IEnumerable<string> names, string conjunction = "and") =>
         List(names.Select(name => $"'{name}'"), conjunction);
 
+    /// <summary>The names at the places in some sets, each once and in order.</summary>
+    public static string Named(this IEnumerable<int[]> sets, IReadOnlyList<string> names) =>
+        Names(sets.SelectMany(set => set).Distinct().Order().Select(j => names[j]));
+
     /// <summary>" Did you mean 'x'?" for the nearest candidate, or nothing if none is near.</summary>
     public static string Suggestion(string name, IEnumerable<string> candidates)
     {

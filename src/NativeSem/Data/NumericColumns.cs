@@ -191,11 +191,9 @@ internal static class NumericColumns
         ];
         return codes.Length == 0
             ? null
-            : $"The column '{column.Name}' holds {Wording.List(codes.Select(code => Wording.Number(code)))}, "
-                + "far outside "
-                + $"its other values ({Wording.Number(least, "G4")} to {Wording.Number(most, "G4")}). "
-                + "That looks like a "
-                + "missing-value code: if it is, declare it with na_values.";
+            : $"The column '{column.Name}' holds {Wording.List(codes.Select(code => Wording.Number(code)))}, far "
+                + $"outside its other values ({Wording.Number(least, "G4")} to {Wording.Number(most, "G4")}). That "
+                + "looks like a missing-value code: if it is, declare it with na_values.";
     }
 
     // -9, 9, and runs such as 77, -88, 999 or 9998.

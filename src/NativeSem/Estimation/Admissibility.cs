@@ -50,8 +50,7 @@ internal static class Admissibility
                     {
                         faults.Add(
                             $"The estimated correlation {names[i]} ~~ {names[j]} is "
-                                + $"{(worst > 0 ? "above 1" : "below -1")}"
-                                + $"{where} ({Wording.Number(worst, "G4")})."
+                                + $"{(worst > 0 ? "above 1" : "below -1")}{where} ({Wording.Number(worst, "G4")})."
                         );
                     }
                 }

@@ -45,11 +45,15 @@ internal static class FactorSigns
         ];
     }
 
-    /// <summary>The turn that gives each factor's loadings a positive weighted sum, or null if none is needed.</summary>
+    /// <summary>
+    /// The turn that gives each factor's loadings a positive weighted sum, or null if none is needed.
+    /// </summary>
     /// <param name="table">The model.</param>
     /// <param name="values">The rows.</param>
     /// <param name="weights">For each row; 0 unless it is a loading.</param>
-    /// <param name="freely">Whether to ignore fixed values and constraints, which standardised rows do not keep.</param>
+    /// <param name="freely">
+    /// Whether to ignore fixed values and constraints, which standardised rows do not keep.
+    /// </param>
     public static double[]? Turn(ParameterTable table, double[] values, double[] weights, bool freely)
     {
         double[]? signs = null;

@@ -45,7 +45,9 @@ internal sealed record Metric(ModelState State, (Matrix Jacobian, IWeight? Weigh
             work
         );
 
-    /// <summary>The cross-products of directions, which may leave out the last coordinates; null for all coordinates.</summary>
+    /// <summary>
+    /// The cross-products of directions, which may leave out the last coordinates; null for all coordinates.
+    /// </summary>
     public Matrix Products(Matrix? directions)
     {
         int size = directions?.Rows ?? State.Structure.FittedCount;

@@ -58,7 +58,9 @@ internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, doubl
 
     public Metric Metric(ModelState state, Work work) => Estimation.Metric.Normal(state, shares, work);
 
-    /// <summary>g′∂²μ + tr(G ∂²Σ) for the groups' E-steps: the part of a Hessian that comes from the model's own bends.</summary>
+    /// <summary>
+    /// g′∂²μ + tr(G ∂²Σ) for the groups' E-steps: the part of a Hessian that comes from the model's own bends.
+    /// </summary>
     public static Matrix Bending(ModelState state, IReadOnlyList<Expectation> steps, double[] shares)
     {
         var sum = new Matrix(state.Structure.Dimension, state.Structure.Dimension);

@@ -18,7 +18,9 @@ internal enum Termination
     Ridge,
 }
 
-/// <summary>Where a minimisation ended, with the step that it would have taken next and each direction's part in it.</summary>
+/// <summary>
+/// Where a minimisation ended, with the step that it would have taken next and each direction's part in it.
+/// </summary>
 internal sealed record Optimum(
     Evaluation Point,
     Termination Termination,
@@ -59,7 +61,9 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     /// </summary>
     private const double Unresolved = 1e-10;
 
-    /// <summary>A variance inflation factor beyond which the curvature in the coordinates is no longer relied on.</summary>
+    /// <summary>
+    /// A variance inflation factor beyond which the curvature in the coordinates is no longer relied on.
+    /// </summary>
     private const double MostInflation = 1e6;
 
     /// <summary>Null if the objective or a constraint is not defined at the start.</summary>

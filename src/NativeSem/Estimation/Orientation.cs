@@ -39,7 +39,9 @@ internal sealed class Orientation
     public double[]? TurnStandardized(ParameterTable table, double[] rows) =>
         FactorSigns.Turn(table, rows, Weights(table), freely: true);
 
-    /// <summary>A warning if some factors point against the reference in some of the rows, held there by markers.</summary>
+    /// <summary>
+    /// A warning if some factors point against the reference in some of the rows, held there by markers.
+    /// </summary>
     public string? Warning(ParameterTable table, IEnumerable<double[]> sets, string what)
     {
         double[] loadings = Weights(table);
@@ -58,9 +60,9 @@ internal sealed class Orientation
         ];
         return against.Length == 0
             ? null
-            : $"The marker of {Wording.Names(against.SelectMany(factors => factors).Distinct())} is so weak that the factor "
-                + $"points the other way in {against.Length} of the {what}. Do not trust its unstandardised estimates "
-                + "or their errors: put a stronger indicator first, or use std.lv = TRUE.";
+            : $"The marker of {Wording.Names(against.SelectMany(factors => factors).Distinct())} is so weak that the "
+                + $"factor points the other way in {against.Length} of the {what}. Do not trust its unstandardised "
+                + "estimates or their errors: put a stronger indicator first, or use std.lv = TRUE.";
     }
 
     public double[] Weights(ParameterTable table) =>

@@ -24,7 +24,9 @@ internal sealed record Solution(Optimum Optimum)
 
     public ModelStructure Structure => State.Structure;
 
-    /// <summary>Rows: the free directions, then those of the fixed covariates' moments. Null for the identity.</summary>
+    /// <summary>
+    /// Rows: the free directions, then those of the fixed covariates' moments. Null for the identity.
+    /// </summary>
     public Matrix? Basis { get; private init; }
 
     /// <summary>

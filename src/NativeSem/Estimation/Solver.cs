@@ -42,7 +42,9 @@ internal sealed record Solver(
     /// <summary>The way that the factors should point, if the estimates are to be compared with others.</summary>
     public Orientation? Reference { get; init; }
 
-    /// <summary>The estimates. A constraint that cannot be met, or a model that implies no moments, is refused.</summary>
+    /// <summary>
+    /// The estimates. A constraint that cannot be met, or a model that implies no moments, is refused.
+    /// </summary>
     /// <param name="structure">The model.</param>
     /// <param name="known">Coordinates that are at or near the optimum that is wanted.</param>
     public Solution Solve(ModelStructure structure, double[]? known = null)
@@ -126,7 +128,8 @@ internal sealed record Solver(
         Solution best = found.MinBy(solution => (Rank(solution), solution.Optimum.Point.Value))
             ?? throw new SemException(
                 "The model cannot be evaluated at any start: its covariance matrix is not positive definite, or a "
-                    + "constraint is not a finite number. Check fixed values, and variances fixed to zero, or give start()."
+                    + "constraint is not a finite number. Check fixed values, and variances fixed to zero, or give "
+                    + "start()."
             );
         if (best.Optimum.Termination == Termination.Infeasible)
         {

@@ -22,7 +22,9 @@ internal enum StartStyle
     /// <summary>As cautious, but with each marker's sign against that of the other indicators.</summary>
     Reversed,
 
-    /// <summary>As cautious, but factors with more indicators come first, and later ones explain what those leave.</summary>
+    /// <summary>
+    /// As cautious, but factors with more indicators come first, and later ones explain what those leave.
+    /// </summary>
     Layered,
 
     /// <summary>As layered, but each factor sides with one of its indicators, drawn at random.</summary>
@@ -263,7 +265,8 @@ internal sealed class StartValues
             loadings[i] *= i == lead ? 0.5 : -1;
         }
 
-        // Without a marker, constraints set the scale: most often the loadings average 1, or the factor is standardised.
+        // Without a marker, constraints set the scale: most often the loadings average 1, or the factor is
+        // standardised.
         sd[factor] =
             variance > 0 ? Math.Sqrt(variance)
             : marker >= 0 ? Math.Abs(loadings[marker] * sd[slots[marker].I] / Known(slots[marker]))

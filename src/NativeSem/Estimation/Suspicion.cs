@@ -7,10 +7,14 @@ namespace NativeSem.Estimation;
 /// <summary>Says when a solution may not be the best one, and how many starts to spend on finding out.</summary>
 internal static class Suspicion
 {
-    /// <summary>On the ML discrepancy among a factor's items. Two clusters of three that correlate at 0.2 leave this.</summary>
+    /// <summary>
+    /// On the ML discrepancy among a factor's items. Two clusters of three that correlate at 0.2 leave this.
+    /// </summary>
     private const double FactorMisfit = 0.1;
 
-    /// <summary>On the discrepancy for each moment of the whole model, which is about the square of its RMSEA.</summary>
+    /// <summary>
+    /// On the discrepancy for each moment of the whole model, which is about the square of its RMSEA.
+    /// </summary>
     private const double ModelMisfit = 0.01;
 
     public static bool Attends(Solution solution, IReadOnlyList<MomentBlock> blocks)

@@ -1,7 +1,5 @@
 using NativeSem.Analysis;
-using NativeSem.Estimation;
 using NativeSem.Inference;
-using NativeSem.Moments;
 using NativeSem.Numerics;
 using NativeSem.Reports;
 
@@ -12,88 +10,39 @@ internal static class EstimateReports
 {
     public static Table Estimates(StoredFit fit, bool standardized, bool fmi, double level)
     {
-        var frame = new EstimateFrame(fit.Table);
-        List<Column> columns = frame.Inference(
-            "est",
-            fit.Estimates(),
-            level,
-            fit.IsPooled,
-            fit.Bootstrap?.Summaries(fit.Table, level)
-        );
-        foreach (
-            (string name, Standard type) in standardized
-                ? [("std.lv", Standard.Latent), ("std.all", Standard.All)]
-                : Array.Empty<(string, Standard)>()
-        )
+        Frame<int> frame = EstimateFrame
+            .Of("estimates", fit.Table)
+            .Inference("est", fit.Estimates(), level, fit.HasFractions, fit.Bootstrap?.Summaries(fit.Table, level));
+        if (standardized)
         {
-            double[] values = StandardValues(fit, type);
-            columns.Add(frame.Numbers(name, i => values[i]));
+            (double[] latent, double[] all) = (fit.StandardValues(Standard.Latent), fit.StandardValues(Standard.All));
+            frame.Number("std.lv", i => latent[i]).Number("std.all", i => all[i]);
         }
 
-        if (fmi && !fit.IsPooled)
-        {
-            double[] fractions = MissingInformation(fit);
-            columns.Add(frame.Numbers("fmi", i => fractions[i]));
-        }
-
-        return new Table("estimates", columns);
+        double[]? fractions = fmi && !fit.HasFractions ? MissingInformation(fit) : null;
+        return frame.Number("fmi", i => fractions![i], fractions is not null);
     }
 
-    public static Table Standardized(StoredFit fit, Standard type, double level, Work work)
+    public static Table Standardized(StoredFit fit, Standard type, double level)
     {
         fit.RequireConvergence("standardised solution");
-        Standardization standardization = fit.Standardization;
-        DrawSummary[]? limits = fit.Bootstrap?.Summaries(fit.Table, level, rows => standardization.Values(rows, type));
-        Estimate[] estimates =
-            fit.PoolsEstimates
-                ? fit.Pooled.Rubin(one =>
-                    Shown(
-                        fit,
-                        new Standardization(one.Parameters.Table, standardization.Reference).Estimates(
-                            one.Parameters,
-                            type,
-                            work
-                        )
-                    )
-                )
-            : limits is null ? standardization.Estimates(fit.PreciseParameters, type, work)
-            :
-            [
-                .. standardization
-                    .Values(fit.Parameters.Values, type)
-                    .Zip(limits, (value, draws) => new Estimate(value, draws.Sd)),
-            ];
-        if (fit.IsPooled && !fit.PoolsEstimates && fit.Parameters.Covariance is not null)
-        {
-            ParameterEstimates within = PooledMoments.Within(fit.Fit, new Uncertainty(fit.Fit.Problem));
-            estimates = PooledMoments.WithFractions(
-                estimates,
-                Shown(fit, new Standardization(within.Table).Estimates(within, type, work)),
-                fit.Preparation.Imputations
-            );
-        }
-
-        return new Table(
-            "standardized",
-            new EstimateFrame(fit.Table).Inference("est.std", estimates, level, fit.IsPooled, limits)
-        );
+        DrawSummary[]? limits = fit.Bootstrap?.Summaries(fit.Table, level, Standardizing(fit, type));
+        Estimate[] estimates = limits is null
+            ? fit.Standardized(type)
+            : [.. fit.StandardValues(type).Zip(limits, (value, draws) => new Estimate(value, draws.Sd))];
+        return EstimateFrame
+            .Of("standardized", fit.Table)
+            .Inference("est.std", estimates, level, fit.HasFractions, limits);
     }
 
-    public static Table Explained(StoredFit fit)
-    {
-        (string Variable, int Group, double R2)[] rows =
-        [
-            .. new Standardization(fit.Table).Explained(StandardValues(fit, Standard.All)),
-        ];
-        return new Table(
+    public static Table Explained(StoredFit fit) =>
+        new Frame<(string Variable, int Group, double R2)>(
             "rsquare",
-            [
-                Column.OfTexts("variable", rows.Select(row => row.Variable)),
-                Column.OfWholes("group", rows.Select(row => row.Group + 1)),
-                Column.OfNumbers("r2", rows.Select(row => row.R2).ToArray()),
-            ]
-        );
-    }
+            [.. new Standardization(fit.Table).Explained(fit.StandardValues(Standard.All))]
+        )
+            .Text("variable", row => row.Variable)
+            .Whole("group", row => row.Group + 1)
+            .Number("r2", row => row.R2);
 
     /// <summary>Percentile intervals from the bootstrap or from the normal distribution of the estimates.</summary>
     public static TableSet Intervals(
@@ -102,164 +51,77 @@ internal static class EstimateReports
         int? count,
         long seed,
         double level,
-        bool standardized,
-        Work work
+        bool standardized
     )
     {
-        Draws draws;
-        if (bootstrap)
-        {
-            Fit refit =
-                fit.IsPooled || fit.Tables.Find("data") is null
-                    ? throw new SemException(
-                        "The bootstrap needs the rows of one data set. Use method = 'monte.carlo'."
-                    )
-                    : fit.SoundFit("bootstrap");
-            draws = Bootstrap.Run(refit, count ?? Draws.DefaultCount, seed);
-            draws = draws with { Rows = [.. draws.Rows.Select(rows => rows[..fit.Table.Parameters.Count])] };
-        }
-        else
-        {
-            fit.RequireErrors("Monte Carlo intervals");
-            draws = Draws.MonteCarlo(fit.PreciseParameters, count ?? 20000, seed, work);
-        }
-
-        Standardization standardization = fit.Standardization;
+        Draws draws = bootstrap
+            ? Redrawn(fit, count ?? Draws.DefaultCount, seed)
+            : Simulated(fit, count ?? 20000, seed);
         DrawSummary[] limits = draws.Summaries(
             fit.Table,
             level,
-            !standardized
-                ? null
-                : rows =>
-                {
-                    work.Poll();
-                    return standardization.Values(rows, Standard.All);
-                }
+            standardized ? Standardizing(fit, Standard.All) : null
         );
         double[] values = standardized
-            ? StandardValues(fit, Standard.All)
+            ? fit.StandardValues(Standard.All)
             : [.. fit.Estimates().Select(estimate => estimate.Value)];
-        var frame = new EstimateFrame(fit.Table);
-        int undefined = limits.Max(limit => limit.Undefined);
-        return
-        [
-            new Table(
-                "intervals",
-                [
-                    .. frame.Keys(),
-                    frame.Numbers("est", i => values[i]),
-                    frame.Numbers("se", i => limits[i].Sd),
-                    frame.Numbers("ci.lower", i => limits[i].Lower),
-                    frame.Numbers("ci.upper", i => limits[i].Upper),
-                ]
-            ),
-            FitTables.DrawCounts(draws),
-            Table.OfTexts(
-                "warnings",
-                undefined == 0
-                    ? draws.Warnings
-                    : draws.Warnings.Append(
-                        $"Some parameters are not defined in up to {undefined} of the draws, "
-                            + "which their intervals leave out."
-                    )
-            ),
-        ];
+        Table table = EstimateFrame
+            .Of("intervals", fit.Table)
+            .Number("est", i => values[i])
+            .Number("se", i => limits[i].Sd)
+            .Number("ci.lower", i => limits[i].Lower)
+            .Number("ci.upper", i => limits[i].Upper);
+        List<string> warnings = [.. draws.Warnings];
+        if (limits.Max(limit => limit.Undefined) is int undefined and > 0)
+        {
+            warnings.Add(
+                $"Some parameters are not defined in up to {undefined} of the draws, which their intervals leave out."
+            );
+        }
+
+        return [table, FitTables.DrawCounts(draws), Table.OfTexts("warnings", warnings)];
     }
 
-    /// <summary>The standardised rows and defined parameters; over imputations, their mean.</summary>
-    public static double[] StandardValues(StoredFit fit, Standard type)
+    private static Draws Redrawn(StoredFit stored, int count, long seed)
+    {
+        Fit fit = stored.HasRows
+            ? stored.SoundFit("bootstrap")
+            : throw new SemException("The bootstrap needs the rows of one data set. Use method = 'monte.carlo'.");
+        Draws draws = Bootstrap.Run(fit, fit.Plan.Route.Errors(fit.Plan, fit.Stage), count, seed);
+        return draws with { Rows = [.. draws.Rows.Select(rows => rows[..stored.Table.Parameters.Count])] };
+    }
+
+    private static Draws Simulated(StoredFit fit, int count, long seed)
+    {
+        fit.RequireErrors("Monte Carlo intervals");
+        return Draws.MonteCarlo(fit.PreciseParameters, count, seed, fit.Work);
+    }
+
+    private static Func<double[], double[]> Standardizing(StoredFit fit, Standard type)
     {
         Standardization standardization = fit.Standardization;
-        return fit.PoolsEstimates
-            ? Pooling.Mean([
-                .. fit.Pooled.Fits.Select(one =>
-                    standardization.Values(one.Parameters.Values[..fit.Table.Parameters.Count], type)
-                ),
-            ])
-            : standardization.Values(fit.Parameters.Values, type);
+        return rows =>
+        {
+            fit.Work.Poll();
+            return standardization.Values(rows, type);
+        };
     }
-
-    // Hidden rows come between the shown ones and the defined parameters.
-    private static T[] Shown<T>(StoredFit fit, T[] all) =>
-        [.. all[..fit.Table.Parameters.Count], .. all[^fit.Table.Definitions.Count..]];
 
     // 1 − SE²(complete data)/SE², both under normality (Savalei and Rhemtulla, 2012).
     private static double[] MissingInformation(StoredFit stored)
     {
         Fit fit = stored.SoundFit("fraction of missing information");
-        Problem problem = fit.Problem;
-        if (problem.Method.Source is not (Source.Fiml or Source.TwoStage))
+        MomentErrors errors = fit.Plan.Route.Errors(fit.Plan, fit.Stage);
+        if (fit.Plan.Route.MissingInformation(fit, errors) is not (Matrix observed, Matrix complete))
         {
-            throw new SemException(
-                "The fraction of missing information needs FIML, two-stage estimation, FIGLS or imputations."
-            );
+            throw new SemException($"There is no fraction of missing information. {errors.Warnings.FirstOrDefault()}");
         }
 
-        Uncertainty uncertainty = new(problem);
-        Matrix? observed,
-            complete;
-        if (problem.Method.Source == Source.Fiml)
-        {
-            observed = uncertainty.Covariance(fit, "standard");
-            Matrix information = new LikelihoodInformation(
-                problem.CompleteEvidence,
-                problem.Shares,
-                problem.Work
-            ).Hessian(
-                fit.Solution,
-                problem.Method.Expected || problem.Stage.Failure is not null || problem.Undetermined() is not null
-            );
-            complete = Cholesky.Try(information.Corner(fit.Solution.FreeDirections))?.Inverse();
-        }
-        else
-        {
-            // The same estimator with the normal-theory covariance of stage 1, and with that of complete data.
-            Matrix? Sandwich(Func<int, MomentBlock> block) =>
-                !uncertainty.Affordable("It")
-                    ? null
-                    : new Uncertainty(
-                        new Problem(
-                            problem.Builder,
-                            new FirstStage([.. problem.Blocks.Select((_, group) => block(group))]),
-                            problem.Structure,
-                            problem.Work
-                        )
-                    )
-                        .Stage.Analyze(fit.Solution, withCovariates: false)
-                        .Covariance;
-            observed = Sandwich(group =>
-                problem.Builder.Specification.Composition.Block(
-                    problem.Stage.Saturated[group],
-                    problem.Method.Expected,
-                    robust: false,
-                    "",
-                    problem.Work
-                )
-            )
-                ?.Scale(1 / problem.Count);
-            complete = Sandwich(group =>
-                MomentBlock.OfNormal(
-                    problem.Blocks[group].Rows,
-                    problem.Blocks[group].Units,
-                    problem.Blocks[group].Normal
-                )
-            );
-        }
-
-        if (observed is null || complete is null)
-        {
-            throw new SemException(
-                $"There is no fraction of missing information. {uncertainty.Warnings.FirstOrDefault()}"
-            );
-        }
-
-        Estimate[] Errors(Matrix covariance) => Shown(stored, ParameterEstimates.Of(fit.Solution, covariance).All());
+        IEnumerable<double> Variances(Matrix covariance) =>
+            stored.Shown(ParameterEstimates.Of(fit.Solution, covariance).All()).Select(one => one.Se * one.Se);
         return
         [
-            .. Errors(complete.Scale(1 / problem.Count))
-                .Zip(Errors(observed), (part, all) =>
-                    all.Se > 0 ? 1 - (part.Se * part.Se / (all.Se * all.Se)) : double.NaN
-                ),
+            .. Variances(complete).Zip(Variances(observed), (part, all) => all > 0 ? 1 - (part / all) : double.NaN),
         ];
     }
 }

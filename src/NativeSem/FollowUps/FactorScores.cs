@@ -9,35 +9,30 @@ namespace NativeSem.FollowUps;
 /// <summary>
 /// Factor scores from whatever each row observes. A row that observes nothing, or is in no group, gets NaN.
 /// </summary>
-internal sealed class FactorScores
+/// <param name="state">The model in plain units, since a shear suits only the rows that were fitted.</param>
+internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
 {
-    private readonly Problem problem;
-    private readonly ModelState state;
-    private readonly double[][] scores;
+    private readonly Plan plan = fit.Plan;
 
-    public FactorScores(StoredFit stored, Table? data, bool bartlett)
+    public static Table Run(StoredFit stored, Table? data, bool bartlett)
     {
+        Table? fitted = stored.Tables.Find("data");
         string? obstacle =
             stored.Table.Latent.Count == 0 ? "the model has no latent variables"
-            : stored.IsOrdinal ? "they are not supported for ordinal items"
-            : stored.IsPooled ? "they are not supported for imputations"
-            : (data ?? stored.Tables.Find("data")) is null ? "the model was fitted to sample.cov, so data must be given"
-            : stored.Tables.Find("data") is null && stored.Tables.Find("given.sample.mean") is null
+            : stored.ScoreObstacle is string own ? own
+            : (data ?? fitted) is null ? "the model was fitted to sample.cov, so data must be given"
+            : fitted is null && stored.Tables.Find("given.sample.mean") is null
                 ? "the fit has no sample.mean to centre the data"
             : null;
         Fit fit = obstacle is null
             ? stored.SoundFit("factor scores")
             : throw new SemException($"There can be no factor scores: {obstacle}.");
-        problem = fit.Problem;
-
-        // A shear suits only the patterns of the rows that were fitted.
-        state = new ModelStructure(problem.Table, [.. problem.Blocks.Select(block => block.Units.Plain)]).Evaluate(
-            fit.State.Theta
-        )!;
-        Table rows = data ?? stored.Tables["data"];
-        Column[] columns = Columns(rows, stored.Tables.Find("data"));
-        scores = [.. problem.Table.Latent.Select(_ => Vectors.Filled(rows.Rows, double.NaN))];
-        Column? groups = problem.Options.Group is string name ? NumericColumns.Find(rows, [name])[0] : null;
+        (Plan plan, Table rows) = (fit.Plan, data ?? fitted!);
+        double[][] scores = [.. plan.Table.Latent.Select(_ => Vectors.Filled(rows.Rows, double.NaN))];
+        var structure = new ModelStructure(plan.Table, [.. fit.Stage.Blocks.Select(block => block.Units.Plain)]);
+        var scorer = new FactorScores(fit, structure.Evaluate(fit.State.Theta)!, scores);
+        Column[] columns = scorer.Columns(rows, fitted);
+        Column? groups = plan.Options.Group is string name ? NumericColumns.Find(rows, [name])[0] : null;
         foreach ((int group, string label) in stored.Labels.Index())
         {
             int[] members =
@@ -51,13 +46,14 @@ internal sealed class FactorScores
             ];
             if (members.Length > 0)
             {
-                Score(group, Variables(columns, members, group), bartlett);
+                scorer.Score(group, scorer.Variables(columns, members, group), bartlett);
             }
         }
+
+        return new("scores", [.. plan.Table.Latent.Select((name, k) => Column.OfNumbers(name, scores[k]))]);
     }
 
-    public Table Frame() =>
-        new("scores", [.. problem.Table.Latent.Select((name, k) => Column.OfNumbers(name, scores[k]))]);
+    private bool HasComposites => plan.Variables.Any(plan.Options.Composites.ContainsKey);
 
     private static Completion Complete(Sample sample, NormalMoments at, Work work) =>
         new ExpectationStep(new PatternRows(sample, work), work).Complete(at);
@@ -81,15 +77,12 @@ internal sealed class FactorScores
 
     private Column[] Columns(Table data, Table? fitted)
     {
-        Specification specification = problem.Builder.Specification;
-        IReadOnlyList<string> names = specification.HasComposites
-            ? specification.Composition.Columns
-            : problem.Table.Observed;
+        IReadOnlyList<string> names = HasComposites ? plan.Composition.Columns : plan.Table.Observed;
         Column[] columns =
         [
             .. NumericColumns
                 .Find(data, names)
-                .Select(column => NumericColumns.Clean(column, problem.Options.MissingCodes)),
+                .Select(column => NumericColumns.Clean(column, plan.Options.MissingCodes)),
         ];
         foreach (Column column in columns)
         {
@@ -99,7 +92,7 @@ internal sealed class FactorScores
                 && column.Levels.Count > 0
                 && column.Kind != ColumnKind.Text
                 && !column.Levels.SequenceEqual(
-                    NumericColumns.Clean(fitted[column.Name], problem.Options.MissingCodes).Levels
+                    NumericColumns.Clean(fitted[column.Name], plan.Options.MissingCodes).Levels
                 )
             )
             {
@@ -115,14 +108,12 @@ internal sealed class FactorScores
     // The model's variables. A composite is its expectation given the observed items, by the moments of stage 1.
     private Sample Variables(Column[] columns, int[] rows, int group)
     {
-        Specification specification = problem.Builder.Specification;
-        if (specification.HasComposites && problem.Method.Source == Source.TwoStage)
+        if (HasComposites && plan.Route.ItemMoments(fit.Stage, group) is SaturatedMoments items)
         {
-            SaturatedMoments items = problem.Stage.Saturated[group];
             Units units = items.Data.Sample.Units.Plain;
             NormalMoments moments = items.Moments.Plain(items.Data.Sample.Units);
             double[][] completed = [.. columns.Select(column => new double[column.Length])];
-            ForEachRow(Complete(new Sample(columns, rows, units), moments, problem.Work), (i, residuals) =>
+            ForEachRow(Complete(new Sample(columns, rows, units), moments, plan.Work), (i, residuals) =>
             {
                 foreach ((int j, double value) in units.RawMean(Vectors.Sum(residuals, 1, moments.Mean)).Index())
                 {
@@ -133,18 +124,18 @@ internal sealed class FactorScores
         }
 
         return new Sample(
-            specification.HasComposites ? specification.Composition.Apply(new Sample(columns, rows)).Columns : columns,
+            HasComposites ? plan.Composition.Apply(new Sample(columns, rows)).Columns : columns,
             rows,
-            problem.Blocks[group].Units.Plain
+            fit.Stage.Blocks[group].Units.Plain
         );
     }
 
     private void Score(int group, Sample sample, bool bartlett)
     {
         PathState path = state.Groups[group];
-        NormalMoments implied = problem.HasMeans
+        NormalMoments implied = plan.HasMeans
             ? path.Normal()
-            : new(problem.Blocks[group].Plain.Mean, path.Covariance);
+            : new(fit.Stage.Blocks[group].Plain.Mean, path.Covariance);
         int p = path.Model.Observed;
         Completion completion = Complete(
             sample,
@@ -153,7 +144,7 @@ internal sealed class FactorScores
                     "There can be no factor scores: the implied covariance matrix is not positive definite."
                 )
                 : implied,
-            problem.Work
+            plan.Work
         );
         Matrix regression = Product.Of(path.Basis.Block(path.Model.Nodes + p, 0, scores.Length, p), implied.Precision);
         var byPattern = new Matrix?[completion.Data.Patterns.Length];
@@ -177,7 +168,7 @@ internal sealed class FactorScores
         Slot[] loadings =
         [
             .. path.Model.Paths.Where(slot =>
-                slot.I < p && problem.Table.Parameters[slot.Row].Op == Syntax.Operator.Loading
+                slot.I < p && plan.Table.Parameters[slot.Row].Op == Syntax.Operator.Loading
             ),
         ];
         HashSet<int> indicators = [.. loadings.Select(slot => slot.I)];

@@ -3,6 +3,7 @@ using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Model;
 using NativeSem.Numerics;
+using NativeSem.Reports;
 using NativeSem.Syntax;
 
 namespace NativeSem.FollowUps;
@@ -15,51 +16,46 @@ internal static class ModificationIndices
     public static TableSet Run(StoredFit stored, bool sort, double least, int? most)
     {
         Fit fit = stored.SoundFit("modification indices");
-        Problem problem = fit.Problem;
-        ParameterTable table = problem.Table.With(Absent(problem));
+        (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
+        ParameterTable table = plan.Table.With(Absent(plan));
         int[] probes =
         [
             .. Enumerable
                 .Range(0, table.Parameters.Count)
                 .Where(row =>
                     table.Parameters[row] is { Free: false, Exogenous: false } parameter
-                    && !problem.Structure.IsDerived(parameter)
+                    && !fit.Solution.Structure.IsDerived(parameter)
                     && !(parameter.Op == Operator.Loading && parameter.Lhs == parameter.Rhs)
                 ),
         ];
         if (
-            (problem.Shortfall ?? problem.Options.Budget.Shortfall(probes.Length + table.CoordinateCount, 6))
+            (plan.Shortfall(stage) ?? plan.Options.Budget.Shortfall(probes.Length + table.CoordinateCount, 6))
             is string shortfall
         )
         {
             throw new SemException($"There can be no modification indices: {shortfall}.");
         }
 
-        var structure = new ModelStructure(table, [.. problem.Blocks.Select(block => block.Units)], probes);
-        double[] rows =
-        [
-            .. fit.State.RowValues(),
-            .. new double[table.Parameters.Count - problem.Table.Parameters.Count],
-        ];
+        var structure = new ModelStructure(table, [.. stage.Blocks.Select(block => block.Units)], probes);
+        double[] rows = [.. fit.State.RowValues(), .. new double[table.Parameters.Count - plan.Table.Parameters.Count]];
         double[] theta = structure.Coordinates(rows);
         fit.State.Theta.AsSpan(0, structure.FreeCount).CopyTo(theta);
-        Solution solution = fit.Solution.Probed(problem.Solver.Objective.Evaluate(structure.Evaluate(theta)!)!);
-        IEnumerable<ScoreTest> found = Indices(problem, solution, probes).Where(index => index.Mi >= least);
-        ScoreTest[] indices =
-        [
-            .. (sort ? found.OrderByDescending(index => index.Mi) : found).Take(most ?? int.MaxValue),
-        ];
-        return Frame(stored, indices, problem.Method);
+        Solution solution = fit.Solution.Probed(
+            plan.Route.Solver(plan, stage).Objective.Evaluate(structure.Evaluate(theta)!)!
+        );
+        IEnumerable<ScoreTest> found = Indices(plan, stage, solution, probes).Where(index => index.Mi >= least);
+        found = sort ? found.OrderByDescending(index => index.Mi) : found;
+        return Tables(stored, [.. found.Take(most ?? int.MaxValue)], plan.Route);
     }
 
     // As lavaan's: cross-loadings, covariances, and regressions among the variables of the structural equations.
-    private static List<Parameter> Absent(Problem problem)
+    private static List<Parameter> Absent(Plan plan)
     {
-        ParameterTable table = problem.Table;
+        ParameterTable table = plan.Table;
         Parameter[] regressions = [.. table.Parameters.Where(row => row.Op == Operator.Regression)];
         HashSet<string> loaded = [.. table.Parameters.Where(row => row.Op == Operator.Loading).Select(row => row.Rhs)];
         string[] structural = [.. regressions.Select(row => row.Lhs).Union(regressions.Select(row => row.Rhs))];
-        string[] observed = [.. problem.Variables.Except(table.Covariates)];
+        string[] observed = [.. plan.Variables.Except(table.Covariates)];
         IEnumerable<Cell> Pairs(IReadOnlyList<string> names) =>
             names.SelectMany(
                 (first, i) => names.Skip(i + 1).Select(second => new Cell(first, Operator.Covariance, second))
@@ -67,7 +63,7 @@ internal static class ModificationIndices
         Cell[] cells =
         [
             .. table.Latent.SelectMany(factor =>
-                problem.Variables.Where(loaded.Contains).Select(item => new Cell(factor, Operator.Loading, item))
+                plan.Variables.Where(loaded.Contains).Select(item => new Cell(factor, Operator.Loading, item))
             ),
             .. Pairs(observed),
             .. Pairs(table.Latent),
@@ -87,25 +83,17 @@ internal static class ModificationIndices
     }
 
     // The moments of fixed covariates adjust along with the free parameters.
-    private static IEnumerable<ScoreTest> Indices(Problem problem, Solution solution, int[] probes)
+    private static IEnumerable<ScoreTest> Indices(Plan plan, FirstStage stage, Solution solution, int[] probes)
     {
-        Method method = problem.Method;
-        var likelihood = new LikelihoodInformation(problem.Evidence, problem.Shares, problem.Work);
-        Projection? projection =
-            (NeedsScaling(method) && method.Test != "yuan.bentler.mplus") || !method.IsLikelihood
-                ? new Uncertainty(problem).Stage.Project(solution)
-                : null;
-        Matrix information = projection?.Bread ?? likelihood.Hessian(solution, expected: true);
-        Matrix? meat = !NeedsScaling(method)
-            ? null
-            : projection?.Meat ?? likelihood.FirstOrder(solution, [.. problem.Stage.Saturated.Select(em => em.Step)]);
+        bool scaled = NeedsScaling(plan.Route);
+        (Matrix information, Matrix? meat) = plan.Route.Errors(plan, stage).ScoreMatrices(solution, scaled);
         int others = solution.Directions - probes.Length;
         Cholesky factor = Cholesky.Try(information.Corner(others))
             ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
-        Func<int, bool> isDetermined = Determined(problem, solution, others);
+        Func<int, bool> isDetermined = Determined(plan, stage, solution, others);
         for (int at = others; at < solution.Directions; at++)
         {
-            problem.Work.Poll();
+            plan.Work.Poll();
             int row = probes[at - others];
             double[] slopes = factor.Solve(information.Row(at)[..others]);
             double left = information[at, at] - Vectors.Dot(slopes, information.Row(at));
@@ -118,17 +106,17 @@ internal static class ModificationIndices
             // lavaan's least squares weigh by N − 1 in the score and by N in the information.
             double score =
                 solution.Optimum.Point.Gradient[solution.Structure.Coordinate[row]]
-                * problem.ObjectiveScale
-                * problem.Count
-                / problem.Rows;
+                * plan.Route.Discrepancy.Scale(stage)
+                * stage.Count
+                / stage.Rows;
 
             // Nothing is left of the information of a parameter that would not be identified.
             if (left > 1e-8 * information[at, at] && isDetermined(at))
             {
                 yield return new ScoreTest(
                     solution.Structure.Table.Parameters[row],
-                    problem.Rows * score * score / left,
-                    problem.Rows * score * score / spread,
+                    stage.Rows * score * score / left,
+                    stage.Rows * score * score / spread,
                     -score / left
                 );
             }
@@ -136,15 +124,15 @@ internal static class ModificationIndices
     }
 
     // Expected information takes no notice of a covariate that is constant wherever a variable is observed.
-    private static Func<int, bool> Determined(Problem problem, Solution solution, int others)
+    private static Func<int, bool> Determined(Plan plan, FirstStage stage, Solution solution, int others)
     {
-        if (problem.Undetermined() is null)
+        if (stage.Undetermined() is null)
         {
             return _ => true;
         }
 
         Matrix seen = Metric
-            .Plain(solution.State, [.. problem.Blocks.Select(block => block.Undetermined)], problem.Work)
+            .Plain(solution.State, [.. stage.Blocks.Select(block => block.Undetermined)], plan.Work)
             .Products(solution.Basis);
         Cholesky? factor = Cholesky.Try(seen.Corner(others));
         return at =>
@@ -152,43 +140,28 @@ internal static class ModificationIndices
             && Vectors.Dot(factor.Solve(seen.Row(at)[..others]), seen.Row(at)) < (1 - 1e-8) * seen[at, at];
     }
 
-    private static bool NeedsScaling(Method method) => !method.IsEfficient || method.Scaling is not null;
+    private static bool NeedsScaling(Route route) => !route.IsEfficient || route.Method.Scaling is not null;
 
-    private static TableSet Frame(StoredFit stored, ScoreTest[] indices, Method method)
+    private static TableSet Tables(StoredFit stored, ScoreTest[] indices, Route route)
     {
         var standardization = new Standardization(stored.Table);
         ModelState state = standardization.State(stored.Parameters.Values) ?? throw StoredFit.Damaged("partable");
-        Column Numbers(string name, Func<ScoreTest, double> cell) =>
-            Column.OfNumbers(name, indices.Select(cell).ToArray());
-        return
-        [
-            new Table(
-                "modindices",
-                [
-                    Column.OfTexts("lhs", indices.Select(index => index.Row.Lhs)),
-                    Column.OfTexts("op", indices.Select(index => index.Row.Op.Symbol())),
-                    Column.OfTexts("rhs", indices.Select(index => index.Row.Rhs)),
-                    Column.OfWholes("group", indices.Select(index => index.Row.Group + 1)),
-                    Numbers("mi", index => index.Mi),
-                    .. NeedsScaling(method) ? [Numbers("mi.scaled", index => index.Scaled)] : Array.Empty<Column>(),
-                    Numbers("epc", index => index.Change),
-                    Numbers("sepc.lv", index =>
-                        index.Change * standardization.Factor(state, index.Row, Standard.Latent)
-                    ),
-                    Numbers("sepc.all", index => index.Change * standardization.Factor(state, index.Row, Standard.All)),
-                ]
-            ),
-            Table.OfTexts(
-                "warnings",
-                method.IsEfficient
-                    ? []
-                    :
-                    [
-                        "With this method 'mi' is the drop in the unscaled statistic, which is "
-                            + "not a chi-square. Test with 'mi.scaled'.",
-                    ]
-            ),
-        ];
+        double Standardized(ScoreTest index, Standard type) =>
+            index.Change * standardization.Factor(state, index.Row, type);
+        Table table = new Frame<ScoreTest>("modindices", indices)
+            .Text("lhs", index => index.Row.Lhs)
+            .Text("op", index => index.Row.Op.Symbol())
+            .Text("rhs", index => index.Row.Rhs)
+            .Whole("group", index => index.Row.Group + 1)
+            .Number("mi", index => index.Mi)
+            .Number("mi.scaled", index => index.Scaled, NeedsScaling(route))
+            .Number("epc", index => index.Change)
+            .Number("sepc.lv", index => Standardized(index, Standard.Latent))
+            .Number("sepc.all", index => Standardized(index, Standard.All));
+        const string Unscaled =
+            "With this method 'mi' is the drop in the unscaled statistic, which is not a chi-square. "
+            + "Test with 'mi.scaled'.";
+        return [table, Table.OfTexts("warnings", route.IsEfficient ? [] : [Unscaled])];
     }
 
     private sealed record ScoreTest(Parameter Row, double Mi, double Scaled, double Change);

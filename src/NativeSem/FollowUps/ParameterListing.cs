@@ -22,10 +22,7 @@ internal static class ParameterListing
     {
         ParameterTable table = fit.Table;
         Table frame = EstimateReports.Estimates(fit, choices.Standardized, choices.Fmi, 0.95);
-        (string Title, Column Column)[] columns =
-        [
-            .. Columns(fit, choices).Select(column => (column.Title, frame[column.Name])),
-        ];
+        (string Title, string Name)[] columns = [.. Columns(fit, choices)];
         string[] header = ["", .. columns.Select(column => column.Title)];
         HashSet<string> dependent =
         [
@@ -37,101 +34,66 @@ internal static class ParameterListing
         List<string[]> grid = [];
         for (int group = 0; group < table.GroupCount; group++)
         {
-            grid.AddRange(
-                table.GroupCount > 1
-                    ?
-                    [
-                        [""],
-                        [$"Group {group + 1} [{fit.Labels.ElementAtOrDefault(group)}]:"],
-                    ]
-                    : []
-            );
-            foreach ((string title, Func<Parameter, bool> holds) in Sections)
+            if (table.GroupCount > 1)
             {
-                (int Index, Parameter Item)[] rows =
-                [
-                    .. table
-                        .Parameters.Index()
-                        .Where(row => row.Item.Group == group && !row.Item.Exogenous && holds(row.Item)),
-                ];
-                grid.AddRange(
-                    rows.Length > 0
-                        ?
-                        [
-                            [""],
-                            [title],
-                            header,
-                        ]
-                        : []
-                );
-                foreach (IGrouping<string, (int Index, Parameter Item)> equation in rows.GroupBy(row => row.Item.Lhs))
-                {
-                    Parameter first = equation.First().Item;
-                    bool nested = first.Op <= Operator.Covariance && !first.IsVariance;
-                    grid.AddRange(
-                        nested
-                            ?
-                            [
-                                [$" {Mark(first, first.Lhs, dependent)}{first.Lhs} {first.Op.Symbol()}"],
-                            ]
-                            : []
-                    );
-                    grid.AddRange(equation.Select(row => Cells(Name(row.Item, nested, dependent), row.Index)));
-                }
+                grid.AddRange([""], [$"Group {group + 1} [{fit.Labels.ElementAtOrDefault(group)}]:"]);
             }
 
-            int[] own =
-            [
-                .. Enumerable.Range(0, explained?.Rows ?? 0).Where(row => explained!["group"][row] == group + 1),
-            ];
-            grid.AddRange(
-                own.Length > 0
-                    ?
-                    [
-                        [""],
-                        ["R-Square:"],
-                        ["", "Estimate"],
-                    ]
-                    : []
-            );
-            grid.AddRange(
-                own.Select(row =>
-                    (string[])[$"    {explained!["variable"].Text(row)}", TextPage.Decimal(explained["r2"][row])]
-                )
-            );
+            foreach ((string title, Func<Parameter, bool> holds) in Sections)
+            {
+                IEnumerable<(int Index, Parameter Item)> rows = table
+                    .Parameters.Index()
+                    .Where(row => row.Item.Group == group && !row.Item.Exogenous && holds(row.Item));
+                Section(title, header, [.. rows.GroupBy(row => row.Item.Lhs).SelectMany(Equation)]);
+            }
+
+            string[] Share(int row) =>
+                [$"    {explained!["variable"].Text(row)}", TextPage.Decimal(explained["r2"][row])];
+            IEnumerable<int> own = Enumerable
+                .Range(0, explained?.Rows ?? 0)
+                .Where(row => explained!["group"][row] == group + 1);
+            Section("R-Square:", ["", "Estimate"], [.. own.Select(Share)]);
         }
 
-        grid.AddRange(
-            table.Definitions.Count > 0
-                ?
-                [
-                    [""],
-                    ["Defined Parameters:"],
-                    header,
-                ]
-                : []
-        );
-        grid.AddRange(
-            table.Definitions.Select((definition, i) => Cells($"    {definition.Name}", table.Parameters.Count + i))
+        Section(
+            "Defined Parameters:",
+            header,
+            [
+                .. table.Definitions.Select(
+                    (definition, i) => Cells($"    {definition.Name}", table.Parameters.Count + i)
+                ),
+            ]
         );
         page.Grid(grid);
+
+        void Section(string title, string[] titles, string[][] rows)
+        {
+            if (rows.Length > 0)
+            {
+                grid.AddRange([""], [title], titles);
+                grid.AddRange(rows);
+            }
+        }
+
+        IEnumerable<string[]> Equation(IEnumerable<(int Index, Parameter Item)> rows)
+        {
+            Parameter first = rows.First().Item;
+            bool nested = first.Op <= Operator.Covariance && !first.IsVariance;
+            IEnumerable<string[]> lines = rows.Select(row => Cells(Name(row.Item, nested, dependent), row.Index));
+            return nested
+                ? lines.Prepend([$" {Mark(first, first.Lhs, dependent)}{first.Lhs} {first.Op.Symbol()}"])
+                : lines;
+        }
 
         string[] Cells(string name, int row)
         {
             bool isFixed = frame["se"][row] == 0,
                 tiny = Math.Abs(frame["est"][row]) < 0.005 && frame["se"][row] is > 0 and < 0.0005;
-            return
-            [
-                name,
-                .. columns.Select(column =>
-                    isFixed && column.Column.Name is not ("est" or "std.lv" or "std.all")
-                        ? ""
-                        : TextPage.Decimal(
-                            column.Column[row],
-                            tiny && column.Column.Name is "est" or "se" or "ci.lower" or "ci.upper"
-                        )
-                ),
-            ];
+            string Cell(string column) =>
+                isFixed && column is not ("est" or "std.lv" or "std.all")
+                    ? ""
+                    : TextPage.Decimal(frame[column][row], tiny && column is "est" or "se" or "ci.lower" or "ci.upper");
+            return [name, .. columns.Select(column => Cell(column.Name))];
         }
     }
 
@@ -140,14 +102,14 @@ internal static class ParameterListing
         {
             ("Estimate", "est", true),
             ("Std.Err", "se", true),
-            (fit.PoolsEstimates ? "t-value" : "z-value", "z", true),
-            ("df", "df", fit.PoolsEstimates),
-            (fit.PoolsEstimates ? "P(>|t|)" : "P(>|z|)", "pvalue", true),
+            ($"{fit.Terms.Ratio}-value", "z", true),
+            ("df", "df", fit.Terms.Ratio == "t"),
+            ($"P(>|{fit.Terms.Ratio}|)", "pvalue", true),
             ("ci.lower", "ci.lower", choices.Intervals),
             ("ci.upper", "ci.upper", choices.Intervals),
             ("Std.lv", "std.lv", choices.Standardized),
             ("Std.all", "std.all", choices.Standardized),
-            ("FMI", "fmi", choices.Fmi || fit.IsPooled),
+            ("FMI", "fmi", choices.Fmi || fit.HasFractions),
         }
             .Where(column => column.Shown)
             .Select(column => (column.Title, column.Name));

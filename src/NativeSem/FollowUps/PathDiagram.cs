@@ -12,7 +12,7 @@ internal static class PathDiagram
     public static List<string> Lines(StoredFit fit, bool standardized)
     {
         ParameterTable table = fit.Table;
-        double[] values = standardized ? EstimateReports.StandardValues(fit, Standard.All) : fit.Parameters.Values;
+        double[] values = standardized ? fit.StandardValues(Standard.All) : fit.Parameters.Values;
         string[] names = [.. table.Observed, .. table.Latent],
             labels = fit.Labels;
         List<string> lines =

@@ -1,5 +1,4 @@
 using NativeSem.Analysis;
-using NativeSem.Data;
 using NativeSem.Inference;
 using NativeSem.Moments;
 using NativeSem.Numerics;
@@ -20,10 +19,8 @@ internal static class Residuals
         for (int group = 0; group < stored.Labels.Length; group++)
         {
             string[] names = stored.Tables["sample.cov"].Texts();
-            (NormalMoments sample, NormalMoments implied) = (
-                Read(stored, "sample.", group, names.Length),
-                Read(stored, "implied.", group, names.Length)
-            );
+            NormalMoments sample = Read(stored, "sample.", group, names.Length),
+                implied = Read(stored, "implied.", group, names.Length);
             if (type == "cor")
             {
                 double[] scales = Elimination.UnitScales(sample.Covariance);
@@ -37,13 +34,13 @@ internal static class Residuals
                 residuals[i] = errors[group][i] > 0 ? residuals[i] / errors[group][i] : 0 * residuals[i];
             }
 
+            bool withMean = stored.Tables.Find("sample.mean") is not null;
             FitTables.AddMoments(
                 tables,
                 "",
                 names,
-                Units.None(names.Length),
                 NormalMoments.FromVector(residuals, names.Length),
-                stored.Tables.Find("sample.mean") is not null
+                withMean: withMean
             );
         }
 
@@ -73,110 +70,40 @@ internal static class Residuals
     // covariances.
     private static double[][] Errors(Fit fit, bool ofResiduals)
     {
-        Problem problem = fit.Problem;
-        var uncertainty = new Uncertainty(problem);
-        if (
-            (problem.Undetermined(problem.Variables.Count) ?? problem.Stage.Failure ?? problem.Shortfall)
-            is string reason
-        )
+        (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
+        MomentErrors source = plan.Route.Errors(plan, stage);
+        if ((stage.Undetermined(plan.Variables.Count) ?? stage.Failure ?? plan.Shortfall(stage)) is string reason)
         {
             throw new SemException($"The residuals have no standard errors: {reason}.");
         }
 
-        (Matrix Gamma, IWeight Weight)[] groups =
-        [
-            .. problem.Blocks.Select((_, group) => Parts(fit, uncertainty, group)),
-        ];
-        Projection projection = new SecondStage(
-            problem.Shares,
-            group => groups[group].Gamma,
-            (_, group) => groups[group].Weight,
-            problem.Work
-        ).Project(fit.Solution);
-        int p = problem.Table.Observed.Count;
-        return
-        [
-            .. groups.Select(
-                (part, group) =>
-                {
-                    MomentBlock block = problem.Blocks[group];
-                    Matrix Plain(Matrix rows) =>
-                        block.Units.Unshear is Matrix unshear
-                            ? NormalWeight.Change(unshear).Apply(rows, problem.Work)
-                            : rows;
-                    double[] whole = block.Unsheared(part.Gamma, problem.Work).Diagonal(),
-                        variances = [.. whole];
-                    if (ofResiduals)
-                    {
-                        Matrix jacobian = fit.Solution.Jacobian(group);
-                        Matrix shared = Product.Of(
-                            projection.BreadInverse,
-                            Product.Of(part.Weight.Apply(jacobian, problem.Work), part.Gamma)
-                        );
-                        Matrix change = Plain(Product.Of(projection.Sandwich, jacobian).Add(shared, -2));
-                        jacobian = Plain(jacobian);
-                        for (int i = 0; i < variances.Length; i++)
-                        {
-                            variances[i] +=
-                                problem.Shares[group]
-                                * Enumerable.Range(0, jacobian.Rows).Sum(t => jacobian[t, i] * change[t, i]);
-                        }
-                    }
-
-                    double[] errors =
-                    [
-                        .. variances.Select(
-                            (variance, i) =>
-                                variance > 1e-9 * Math.Max(whole[i], 1e-3)
-                                    ? Math.Sqrt(variance / problem.Blocks[group].Rows)
-                                    : 0
-                        ),
-                    ];
-                    double[] scales = MomentLayout.Scales(problem.Blocks[group].Units.Scale);
-                    int next = errors.Length - (p * (p - 1) / 2);
-                    return problem.Method.IsOrdinal
-                        ? [.. MomentLayout.Pairs(p).Select(pair => pair.Second > pair.First ? errors[next++] : 0)]
-                        : MomentLayout
-                            .Among(p, [.. Enumerable.Range(0, problem.Variables.Count)])
-                            .Select(i => errors[i] * scales[i])
-                            .ToArray();
-                }
-            ),
-        ];
-    }
-
-    // As in lavaan, Γ is at the saturated moments, and a likelihood's weight is its information at the model.
-    private static (Matrix Gamma, IWeight Weight) Parts(Fit fit, Uncertainty uncertainty, int group)
-    {
-        (Problem problem, Method method) = (fit.Problem, fit.Problem.Method);
-        MomentBlock block = problem.Blocks[group];
-        NormalMoments implied = fit.State.Groups[group].Normal();
-        bool byScores = method.Se == "robust.huber.white";
-        if (method.Source != Source.Fiml)
+        (Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
+        var sandwich = new Sandwich(stage.Shares, i => parts[i].Gamma, (_, i) => parts[i].Weight, plan.Work);
+        Projection projection = sandwich.Project(fit.Solution);
+        double[] Of(MomentBlock block, int group)
         {
-            return (
-                uncertainty.GivenCovariates(block, (byScores ? block.RobustCovariance : block.Covariance).Value),
-                method.IsLikelihood && !method.Expected
-                    ? MomentInformation.AsWeight(
-                        MomentInformation.Complete(implied, block.Normal.Expect(implied), problem.Work),
-                        implied,
-                        problem.Work
-                    )
-                    : problem.WeightAt(fit.State, group)
-            );
+            (Matrix gamma, IWeight weight) = parts[group];
+            double[] whole = block.Unsheared(gamma, plan.Work).Diagonal(),
+                variances = [.. whole];
+            if (ofResiduals)
+            {
+                Matrix jacobian = fit.Solution.Jacobian(group),
+                    shared = Product.Of(projection.BreadInverse, Product.Of(weight.Apply(jacobian, plan.Work), gamma)),
+                    change = block.UnshearedRows(Product.Of(projection.Sandwich, jacobian).Add(shared, -2), plan.Work);
+                jacobian = block.UnshearedRows(jacobian, plan.Work);
+                for (int i = 0; i < variances.Length; i++)
+                {
+                    variances[i] +=
+                        stage.Shares[group]
+                        * Enumerable.Range(0, jacobian.Rows).Sum(t => jacobian[t, i] * change[t, i]);
+                }
+            }
+
+            double Error(double variance, int i) =>
+                variance > 1e-9 * Math.Max(whole[i], 1e-3) ? Math.Sqrt(variance / block.Rows) : 0;
+            return plan.Route.RawErrors([.. variances.Select(Error)], block, plan.Variables.Count);
         }
 
-        SaturatedInformation information = uncertainty.Informations(method.Expected, out string reason)?[group]
-            ?? throw new SemException($"The residuals have no standard errors: {reason}.");
-        (Matrix normal, Func<Matrix> robust) = information.Covariance(Matrix.Identity(block.Normal.Variables));
-        Matrix natural = MomentInformation.Observed(
-            problem.Stage.Saturated[group].Step.Complete(implied),
-            method.Expected,
-            problem.Work
-        );
-        return (
-            uncertainty.GivenCovariates(block, byScores ? robust() : normal),
-            MomentInformation.AsWeight(natural, implied, problem.Work)
-        );
+        return [.. stage.Blocks.Select(Of)];
     }
 }

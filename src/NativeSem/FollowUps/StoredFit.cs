@@ -8,45 +8,63 @@ using NativeSem.Syntax;
 
 namespace NativeSem.FollowUps;
 
+/// <summary>What a summary says of a fit's method.</summary>
+/// <param name="Missing">How the missing data were treated.</param>
+/// <param name="Flatters">Whether the usual indices make a poor model look better.</param>
+internal sealed record FitLabels(string Missing, bool Flatters)
+{
+    /// <summary>The letter of the estimates' tests.</summary>
+    public string Ratio { get; init; } = "z";
+
+    public string Statistic { get; init; } = "Test statistic";
+
+    public string? PooledBy { get; init; }
+
+    public bool HasResidualRmsea { get; init; }
+}
+
 /// <summary>
 /// A fit as a front end passes it back. What the tables hold is read from them; the rest is found by running the
 /// analysis again from the stored estimates.
 /// </summary>
-internal sealed class StoredFit
+internal class StoredFit(TableSet tables, Work work)
 {
-    private readonly Work work;
     private ParameterEstimates? parameters;
-    private Preparation? preparation;
+    private Plan? plan;
     private Fit? fit;
-    private PooledFit? pooled;
 
-    public StoredFit(Request request, int number = 1)
-    {
-        (Tables, work) = (request.Tables.Under($"fit{number}/"), request.Work);
-        if (Tables.Find("fit") is null)
-        {
-            throw new SemException($"This operation needs a fit: its tables, with 'fit{number}/' before each name.");
-        }
+    public TableSet Tables => tables;
 
-        if (Status("format") != FitTables.Format)
-        {
-            throw new SemException(
-                $"This fit has the format {Wording.Number(Status("format"))}, but this version of NativeSem "
-                    + $"reads {FitTables.Format}. Upgrade NativeSem, or fit the model again."
-            );
-        }
-    }
-
-    public TableSet Tables { get; }
+    public Work Work => work;
 
     public bool Converged => Status("converged") == 1;
 
-    /// <summary>Whether the model was fitted to each imputation.</summary>
-    public bool PoolsEstimates => Setting("pool") == "estimates";
+    /// <summary>The route of the stored settings. Unlike <see cref="Plan"/>, it needs no data.</summary>
+    public Route Route =>
+        RouteChoice.Of(
+            new Method(Estimator.Named(Setting("estimator")), Setting("missing"))
+            {
+                Se = Setting("se"),
+                Test = Setting("test"),
+            },
+            hasRows: tables.Find("given.sample.cov") is null,
+            isOrdinal: Setting("ordered") == "true",
+            poolsMoments: Setting("pool") == "moments"
+        );
 
-    public bool IsPooled => Setting("pool").Length > 0;
+    public virtual FitLabels Terms =>
+        new(Route.Title ?? (Status("rows.dropped") > 0 ? "Listwise deletion" : "None"), Route.Flatters);
 
-    public bool IsOrdinal => Setting("ordered") == "true";
+    /// <summary>Whether its estimates come with degrees of freedom and fractions of missing information.</summary>
+    public bool HasFractions => tables["estimates"].Find("fmi") is not null;
+
+    /// <summary>Why there are no factor scores, or null.</summary>
+    public virtual string? ScoreObstacle => Route.ScoreObstacle;
+
+    /// <summary>Whether it has the rows of one data set to draw from.</summary>
+    public virtual bool HasRows => tables.Find("data") is not null;
+
+    public virtual bool IsIdentified => !HasMeasure("chisq") || HasMeasure("rmsea");
 
     public string[] Labels => Tables["groups"].Texts();
 
@@ -55,8 +73,10 @@ internal sealed class StoredFit
     /// <summary>The rows that are shown.</summary>
     public ParameterEstimates Parameters => parameters ??= ReadParameters();
 
-    /// <summary>The same, from the fit again where the stored covariance is too nearly singular to keep its digits.</summary>
-    public ParameterEstimates PreciseParameters
+    /// <summary>
+    /// The same, from the fit again where the stored covariance is too nearly singular to keep its digits.
+    /// </summary>
+    public virtual ParameterEstimates PreciseParameters
     {
         get
         {
@@ -67,32 +87,27 @@ internal sealed class StoredFit
             bool refits = Tables.Find("data") is not null || Tables.Find("given.sample.cov") is not null;
             return
                 refits
-                && !PoolsEstimates
                 && Parameters.Covariance is Matrix stored
                 && Table.Constraints.Count + Parameters.Undetermined.Count == 0
                 && Cholesky.Try(stored.Select(distinct), 1e-8) is null
                 && Fit.Solution.IsRotated
-                && new Uncertainty(Fit.Problem).Covariance(Fit) is Matrix covariance
+                && Plan.Route.Errors(Plan, Fit.Stage).Covariance(Fit) is Matrix covariance
                 ? ParameterEstimates.Of(Fit.Solution, covariance).First(Table)
                 : Parameters;
         }
     }
 
     /// <summary>Standardises the estimates, or draws and imputations that are turned to agree with them.</summary>
-    public Standardization Standardization =>
-        new(
-            Table,
-            PoolsEstimates ? Pooled.Reference
-                : new Standardization(Table).State(Parameters.Values) is ModelState state ? Orientation.Of(state)
-                : null
-        );
+    public Standardization Standardization => new(Table, Orientation);
 
-    public Preparation Preparation => preparation ??= Prepare();
+    /// <summary>The way that its factors point.</summary>
+    public virtual Orientation? Orientation =>
+        new Standardization(Table).State(Parameters.Values) is ModelState state ? Orientation.Of(state) : null;
+
+    public Plan Plan => plan ??= Prepare();
 
     /// <summary>The fit again; for imputations, the one to their pooled moments.</summary>
     public Fit Fit => fit ??= Refit();
-
-    public PooledFit Pooled => pooled ??= new PooledFit(Preparation);
 
     /// <summary>The stored bootstrap draws, or null.</summary>
     public Draws? Bootstrap
@@ -119,6 +134,30 @@ internal sealed class StoredFit
         }
     }
 
+    public static StoredFit Open(Request request, int number = 1)
+    {
+        var fit = new StoredFit(request.Tables.Under($"fit{number}/"), request.Work);
+        if (fit.Tables.Find("fit") is null)
+        {
+            throw new SemException($"This operation needs a fit: its tables, with 'fit{number}/' before each name.");
+        }
+
+        if (fit.Status("format") != FitTables.Format)
+        {
+            throw new SemException(
+                $"This fit has the format {Wording.Number(fit.Status("format"))}, but this version of NativeSem "
+                    + $"reads {FitTables.Format}. Upgrade NativeSem, or fit the model again."
+            );
+        }
+
+        return fit.Tables.Find("settings")?.Text("pool") switch
+        {
+            "estimates" => new StoredPooledEstimates(fit.Tables, fit.Work),
+            "moments" => new StoredPooledMoments(fit.Tables, fit.Work),
+            _ => fit,
+        };
+    }
+
     public double Status(string name) => Tables["fit"].Number(name);
 
     public string Setting(string name) => Tables["settings"].Text(name) ?? "";
@@ -131,19 +170,11 @@ internal sealed class StoredFit
     public Estimate[] Estimates()
     {
         Table frame = Tables["estimates"];
-        (Column est, Column se, Column? df, Column? fmi) = (
-            frame["est"],
-            frame["se"],
-            frame.Find("df"),
-            frame.Find("fmi")
-        );
+        (Column est, Column se) = (frame["est"], frame["se"]);
+        (Column? df, Column? fmi) = (frame.Find("df"), frame.Find("fmi"));
+        Estimate Row(int i) => new(est[i], se[i], df?[i] ?? double.PositiveInfinity, fmi?[i] ?? double.NaN);
         return frame.Rows == Table.Parameters.Count + Table.Definitions.Count
-            ?
-            [
-                .. Enumerable
-                    .Range(0, frame.Rows)
-                    .Select(i => new Estimate(est[i], se[i], df?[i] ?? double.PositiveInfinity, fmi?[i] ?? double.NaN)),
-            ]
+            ? [.. Enumerable.Range(0, frame.Rows).Select(Row)]
             : throw Damaged("estimates");
     }
 
@@ -164,18 +195,32 @@ internal sealed class StoredFit
         }
     }
 
-    /// <summary>The fit again, if it is one of a single data set that converged and is identified.</summary>
-    public Fit SoundFit(string what)
+    /// <summary>The fit again, if it converged and is identified.</summary>
+    public virtual Fit SoundFit(string what)
     {
         RequireConvergence(what);
-        return PoolsEstimates
-                ? throw new SemException(
-                    $"A model that was fitted to each imputation has no {what}. Fit it with "
-                        + "pool = 'moments', or to one imputation."
-                )
-            : Fit.IsSound ? Fit
-            : throw new SemException($"The model is not identified, so there can be no {what}.");
+        return Fit.IsSound ? Fit : throw new SemException($"The model is not identified, so there can be no {what}.");
     }
+
+    /// <summary>The standardised rows and defined parameters.</summary>
+    public virtual double[] StandardValues(Standard type) => Standardization.Values(Parameters.Values, type);
+
+    /// <summary>The same with their errors.</summary>
+    public virtual Estimate[] Standardized(Standard type) => Standardization.Estimates(PreciseParameters, type, work);
+
+    public virtual TableSet Wald(string constraints, string? method)
+    {
+        (double statistic, double df, double p) = WaldTest.Single(this, constraints, method);
+        return [FitTables.Values("wald", ("chisq", statistic), ("df", df), ("pvalue", p))];
+    }
+
+    /// <summary>The columns of a comparison in which this is the first fit.</summary>
+    public virtual Column[] Differences(Comparison comparison) => comparison.ChiSquares();
+
+    /// <summary>
+    /// Those of a fit's rows and defined parameters that are stored. Hidden rows come between the two.
+    /// </summary>
+    public T[] Shown<T>(T[] all) => [.. all[..Table.Parameters.Count], .. all[^Table.Definitions.Count..]];
 
     public static SemException Damaged(string table) =>
         new($"The fit's table '{table}' does not match its others. Fit the model again.");
@@ -217,37 +262,32 @@ internal sealed class StoredFit
         }
 
         bool none = known.Length == 0 && free.Length > 0;
-        return new ParameterEstimates(
-            table,
-            stored["est"].Values[..table.Parameters.Count].ToArray(),
-            none ? null : covariance
-        )
+        double[] values = stored["est"].Values[..table.Parameters.Count].ToArray();
+        return new ParameterEstimates(table, values, none ? null : covariance)
         {
             Undetermined = none ? [] : [.. free.Except(known.Select(j => free[j]))],
         };
     }
 
-    private Preparation Prepare()
+    private Plan Prepare()
     {
-        var options = new FitOptions(Options.Parse(Tables["request"].Texts().FirstOrDefault()));
+        var options = FitOptions.Read(Options.Parse(Tables["request"].Texts().FirstOrDefault()));
         TableSet given = [.. Tables.Under("given."), .. Tables.All("data")];
-        var prepared = new Preparation(new Specification(options, given.Find("model")), given, work, Table);
+        Plan prepared = Pipeline.Prepare(AskedModel.Read(options, given.Find("model")), given, work, Table);
         return FitTables.Fingerprint(prepared) == Status("fingerprint")
             ? prepared
             : throw new SemException("The data have changed since the model was fitted. Fit it again.");
     }
 
-    private Fit Refit()
+    protected virtual Fit Refit()
     {
-        Problem problem = IsPooled ? PooledMoments.Problem(Preparation) : Preparation.Problem();
-        ModelStructure structure = problem.Structure;
+        FirstStage stage = Plan.Route.FirstStage(Plan);
+        ModelStructure structure = stage.Structure(Plan.Table);
         double[] stored = Parameters.Values;
-        double[]? rows = structure
-            .Evaluate(StartValues.Of(structure, problem.Blocks, StartStyle.Cautious))
-            ?.RowValues();
-        if (rows is null || PoolsEstimates)
+        double[]? rows = structure.Evaluate(StartValues.Of(structure, stage.Blocks, StartStyle.Cautious))?.RowValues();
+        if (rows is null)
         {
-            return new Fit(problem);
+            return Fit.Estimate(Plan, stage);
         }
 
         if (stored.Length != structure.Table.Parameters.Count(row => !row.Hidden))
@@ -258,15 +298,13 @@ internal sealed class StoredFit
         // Hidden means are not stored, and start where the stored rows leave them at the sample's.
         stored.CopyTo(rows, 0);
         double[] theta = structure.Coordinates(rows);
-        foreach (
-            Slot slot in structure.Groups.SelectMany(group => group.Intercepts).Where(slot => slot.Row >= stored.Length)
-        )
+        IEnumerable<Slot> intercepts = structure.Groups.SelectMany(group => group.Intercepts);
+        foreach (Slot slot in intercepts.Where(slot => slot.Row >= stored.Length))
         {
             int group = structure.Table.Parameters[slot.Row].Group;
-            theta[slot.Coordinate] =
-                problem.Blocks[group].Plain.Mean[slot.I] * problem.Blocks[group].Units.Scale[slot.I];
+            theta[slot.Coordinate] = stage.Blocks[group].Plain.Mean[slot.I] * stage.Blocks[group].Units.Scale[slot.I];
         }
 
-        return new Fit(problem, known: theta, solver: problem.Solver with { Reference = Standardization.Reference });
+        return Fit.Estimate(Plan, stage, theta, Plan.Route.Solver(Plan, stage) with { Reference = Orientation });
     }
 }

@@ -6,14 +6,12 @@ namespace NativeSem.FollowUps;
 internal sealed record SummaryChoices(bool Standardized, bool Fmi, bool Intervals, bool Explained, bool Measures);
 
 /// <summary>The text report of a fit. It leads with the indices and the test that are valid for the method.</summary>
-internal sealed class Summary
+internal sealed class Summary(StoredFit fit)
 {
-    private readonly StoredFit fit;
     private readonly TextPage page = new();
 
-    public Summary(StoredFit fit, SummaryChoices choices)
+    public List<string> Lines(SummaryChoices choices)
     {
-        this.fit = fit;
         Overview();
         page.List("Warnings:", fit.Tables["warnings"].Texts());
         if (fit.Converged && fit.Setting("test") != "none")
@@ -45,13 +43,12 @@ internal sealed class Summary
         Errors();
         ParameterListing.Write(page, fit, choices);
         page.List("Notes:", fit.Tables["notes"].Texts());
+        return page.Lines;
     }
 
-    public IReadOnlyList<string> Lines => page.Lines;
-
-    private bool IsFiml => fit.Setting("missing") is "fiml" or "ml.x" && fit.Setting("estimator") != "FIGLS";
-
     private bool Applies(string measure) => fit.Tables["measures"].Texts().Contains(measure);
+
+    private string Cell(string measure) => Applies(measure) ? TextPage.Decimal(fit.Measure(measure)) : "";
 
     private void Numbers(params (string Label, string Measure)[] rows)
     {
@@ -78,21 +75,7 @@ internal sealed class Summary
             ""
         );
         page.Row("Estimator", fit.Setting("estimator"));
-        page.Row(
-            "Missing data",
-            fit.IsPooled
-                ? $"Imputed, pooled {fit.Setting("pool")}"
-                : fit.Setting("missing") switch
-                {
-                    _ when fit.Setting("estimator") == "FIGLS" => "Full information",
-                    "fiml" => "FIML",
-                    "ml.x" => "FIML, covariates fixed",
-                    "two.stage" => "Two-stage",
-                    "robust.two.stage" => "Robust two-stage",
-                    "pairwise" => "Pairwise",
-                    _ => fit.Status("rows.dropped") > 0 ? "Listwise deletion" : "None",
-                }
-        );
+        page.Row("Missing data", fit.Terms.Missing);
         page.Row("Number of model parameters", TextPage.Whole(fit.Status("npar")));
         page.Lines.Add("");
         Count("Number of observations (rows used)", fit.Status("nobs"));
@@ -106,141 +89,84 @@ internal sealed class Summary
         Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
         Count("Number of imputations", fit.Status("imputations"));
         Numbers(("Fraction of missing information", "fmi"), ("Relative efficiency", "relative.efficiency"));
-        foreach (
-            (string title, string names) in new[]
-            {
-                ("Auxiliary variables", fit.Setting("aux")),
-                ("Composites", fit.Setting("composites")),
-            }
-        )
+        Names("Auxiliary variables", fit.Setting("aux"));
+        Names("Composites", fit.Setting("composites"));
+    }
+
+    private void Names(string title, string names)
+    {
+        if (names.Length > 0)
         {
-            if (names.Length > 0)
-            {
-                page.Paragraph($"{title}: {names}");
-            }
+            page.Paragraph($"{title}: {names}");
         }
     }
 
     private void Indices()
     {
         bool corrected = Applies("rmsea.corrected"),
-            pooledMoments = fit.Setting("pool") == "moments";
-        (string Title, string Suffix)[] columns =
-        [
-            .. new[]
-            {
-                ("Corrected", ".corrected"),
-                (corrected ? "Usual" : "Standard", ""),
-                ("Scaled", ".scaled"),
-                ("Robust", ".robust"),
-            }.Where(column =>
-                Applies("rmsea" + column.Item2) && !(corrected && column.Item2 is ".robust" or ".scaled")
-            ),
-        ];
+            byResiduals = fit.Terms.HasResidualRmsea;
+        (string Title, string Suffix)[] columns = corrected
+            ? [("Corrected", ".corrected"), ("Usual", "")]
+            : [("Standard", ""), ("Scaled", ".scaled"), ("Robust", ".robust")];
+        columns = Array.FindAll(columns, column => Applies("rmsea" + column.Suffix));
+        void Row(string label, string measure) =>
+            page.Row(label, columns.Select(column => Cell(measure + column.Suffix)));
         page.Lines.AddRange("", "Fit Indices:");
         page.Row("", columns.Select(column => column.Title));
-        foreach (
-            (string label, string measure) in new[]
-            {
-                ("RMSEA", "rmsea"),
-                ("  90 Percent confidence interval - lower", "rmsea.ci.lower"),
-                ("  90 Percent confidence interval - upper", "rmsea.ci.upper"),
-                ("  P-value H_0: RMSEA <= 0.050", "rmsea.pvalue"),
-                ("Comparative Fit Index (CFI)", "cfi"),
-                ("Tucker-Lewis Index (TLI)", "tli"),
-                ("SRMR", "srmr"),
-            }
-        )
-        {
-            page.Row(
-                label,
-                columns.Select(column =>
-                    Applies(measure + column.Suffix) ? TextPage.Decimal(fit.Measure(measure + column.Suffix)) : ""
-                )
-            );
-        }
-
-        if (corrected || pooledMoments)
+        Row("RMSEA", "rmsea");
+        Row("  90 Percent confidence interval - lower", "rmsea.ci.lower");
+        Row("  90 Percent confidence interval - upper", "rmsea.ci.upper");
+        Row("  P-value H_0: RMSEA <= 0.050", "rmsea.pvalue");
+        Row("Comparative Fit Index (CFI)", "cfi");
+        Row("Tucker-Lewis Index (TLI)", "tli");
+        Row("SRMR", "srmr");
+        if (corrected || byResiduals)
         {
             page.Lines.Add("");
-            page.Paragraph(
-                (
-                    (
-                        !corrected
-                            ? ""
-                            : $"The corrected indices ({(IsFiml ? "FIML-C V3" : "TS V2")}) "
-                                + "estimate the fit that complete data would have had. "
-                                + (
-                                    IsFiml || fit.PoolsEstimates
-                                        ? "With missing data the usual ones make a poor model look better. "
-                                        : ""
-                                )
-                    )
-                    + (
-                        pooledMoments
-                            ? $"The {(corrected ? "usual" : "standard")} RMSEA comes from the residual-based test."
-                            : ""
-                    )
-                ).TrimEnd()
-            );
+            string text = !corrected
+                ? ""
+                : $"The corrected indices ({fit.Route.CorrectionName}) estimate the fit that complete data would have "
+                    + "had. "
+                    + (fit.Terms.Flatters ? "With missing data the usual ones make a poor model look better. " : "");
+            text += byResiduals
+                ? $"The {(corrected ? "usual" : "standard")} RMSEA comes from the residual-based test."
+                : "";
+            page.Paragraph(text.TrimEnd());
         }
     }
 
     private void Test(string title, string prefix)
     {
         bool hasResidual = Applies("chisq.residual");
-        List<(string Title, string Suffix)> columns =
+        (string Title, string Suffix)[] columns =
         [
-            .. new[]
-            {
-                ("Standard", ""),
-                ("Residual", ".residual"),
-                ("Scaled", ".scaled"),
-                ("Adjusted", ".adjusted"),
-            }.Where(column => Applies($"{prefix}chisq{column.Item2}") && (column.Item2.Length > 0 || !hasResidual)),
+            hasResidual ? ("Residual", ".residual") : ("Standard", ""),
+            ("Scaled", ".scaled"),
+            ("Adjusted", ".adjusted"),
         ];
-        if (fit.Setting("missing") == "robust.two.stage")
+        columns =
+        [
+            .. columns
+                .Where(column => Applies($"{prefix}chisq{column.Suffix}"))
+                .OrderBy(column => column.Suffix != fit.Route.LeadingTest),
+        ];
+        void Row(string label, string measure, Func<string, string> cell)
         {
-            columns = [.. columns.OrderBy(column => column.Suffix != ".scaled")];
+            if (columns.Length > 0 && Applies(prefix + measure))
+            {
+                page.Row(label, columns.Select(column => cell(column.Suffix)));
+            }
         }
 
         page.Lines.AddRange("", title);
-        page.Row("", columns.Count > 1 || hasResidual ? columns.Select(column => column.Title) : []);
-        if (columns.Count > 0)
-        {
-            page.Row(
-                fit.PoolsEstimates ? $"Test statistic (pooled by {fit.Setting("pool.test")})" : "Test statistic",
-                columns.Select(column => TextPage.Decimal(fit.Measure($"{prefix}chisq{column.Suffix}")))
-            );
-            page.Row(
-                "Degrees of freedom",
-                columns.Select(column => TextPage.Whole(fit.Measure($"{prefix}df{column.Suffix}")))
-            );
-            page.Row(
-                "P-value (Chi-square)",
-                columns.Select(column => TextPage.Decimal(fit.Measure($"{prefix}pvalue{column.Suffix}")))
-            );
-        }
-
-        foreach (
-            (string label, string measure) in new[]
-            {
-                ("Scaling correction factor", "chisq.scaling.factor"),
-                ("Shift parameter", "chisq.shift"),
-            }
-        )
-        {
-            if (Applies(prefix + measure))
-            {
-                page.Row(
-                    label,
-                    columns.Select(column =>
-                        column.Suffix == ".scaled" ? TextPage.Decimal(fit.Measure(prefix + measure)) : ""
-                    )
-                );
-            }
-        }
-
+        page.Row("", columns.Length > 1 || hasResidual ? columns.Select(column => column.Title) : []);
+        Row(fit.Terms.Statistic, "chisq", suffix => Cell($"{prefix}chisq{suffix}"));
+        Row("Degrees of freedom", "df", suffix => TextPage.Whole(fit.Measure($"{prefix}df{suffix}")));
+        Row("P-value (Chi-square)", "pvalue", suffix => Cell($"{prefix}pvalue{suffix}"));
+        Row("Scaling correction factor", "chisq.scaling.factor", suffix =>
+            suffix == ".scaled" ? Cell($"{prefix}chisq.scaling.factor") : ""
+        );
+        Row("Shift parameter", "chisq.shift", suffix => suffix == ".scaled" ? Cell($"{prefix}chisq.shift") : "");
         Numbers(
             ("Small-sample version (Yuan-Bentler)", prefix + "chisq.residual.yb"),
             ("  P-value", prefix + "pvalue.residual.yb"),
@@ -279,9 +205,9 @@ internal sealed class Summary
             page.Row("Information", fit.Setting("information") == "expected" ? "Expected" : "Observed");
         }
 
-        if (fit.PoolsEstimates)
+        if (fit.Terms.PooledBy is string rules)
         {
-            page.Row("Pooled by", "Rubin's rules");
+            page.Row("Pooled by", rules);
         }
     }
 }

@@ -11,37 +11,24 @@ namespace NativeSem.FollowUps;
 /// </summary>
 internal static class WaldTest
 {
-    public static TableSet Run(StoredFit fit, string constraints, string? method)
+    public static (double Statistic, double Df, double PValue) Single(StoredFit fit, string constraints, string? method)
     {
-        fit.RequireErrors("Wald test");
-        IReadOnlyList<Constraint> hypotheses = (
-            fit.PoolsEstimates ? fit.Pooled.Preparation.Table : fit.Table
-        ).ParseConstraints(constraints);
-        if (!fit.PoolsEstimates)
-        {
-            double statistic = method is null
-                ? Statistic(Contrasts(fit.Parameters, hypotheses), hypotheses)
-                : throw new SemException("The option method is for models that were fitted to each imputation.");
-            double df = hypotheses.Count,
-                p = Distributions.ChiSquareTail(statistic, df);
-            return
-            [
-                fit.IsPooled
-                    ? FitTables.Values(
-                        "wald",
-                        ["chisq", "F", "df", "df2", "pvalue"],
-                        [statistic, statistic / df, df, double.PositiveInfinity, p]
-                    )
-                    : FitTables.Values("wald", ["chisq", "df", "pvalue"], [statistic, df, p]),
-            ];
-        }
+        IReadOnlyList<Constraint> hypotheses = fit.Table.ParseConstraints(constraints);
+        double statistic = method is null
+            ? Statistic(Contrasts(fit.Parameters, hypotheses), hypotheses)
+            : throw new SemException("The option method is for models that were fitted to each imputation.");
+        return (statistic, hypotheses.Count, Distributions.ChiSquareTail(statistic, hypotheses.Count));
+    }
 
+    public static TableSet Pooled(PooledEstimates pooled, string constraints, string? method)
+    {
+        IReadOnlyList<Constraint> hypotheses = pooled.Plan.Table.ParseConstraints(constraints);
         (double[] Values, Matrix Covariance)[] each =
         [
-            .. fit.Pooled.Fits.Select(one => Contrasts(one.Parameters, hypotheses)),
+            .. pooled.Fits.Select(one => Contrasts(one.Parameters, hypotheses)),
         ];
         PooledTest test =
-            (method ?? (fit.Pooled.Test == "D2" && fit.Preparation.Options.PoolTest is not null ? "D2" : "D1")) == "D2"
+            (method ?? (pooled.Plan.Options.PoolTest == "D2" ? "D2" : "D1")) == "D2"
                 ? Pooling.D2([.. each.Select(contrasts => Statistic(contrasts, hypotheses))], hypotheses.Count)
                 : Pooling.D1(
                     [.. each.Select(contrasts => contrasts.Values)],
@@ -49,7 +36,7 @@ internal static class WaldTest
                 );
         return
         [
-            FitTables.Values("wald", ["F", "df", "df2", "pvalue"], [test.F, test.Df, test.Df2, test.PValue]),
+            FitTables.Values("wald", ("F", test.F), ("df", test.Df), ("df2", test.Df2), ("pvalue", test.PValue)),
             Table.OfTexts(
                 "warnings",
                 test.F < 0 ? ["The D2 statistic is negative, so it has no p-value. Use method = 'D1'."] : []

@@ -2,27 +2,43 @@ using System.Text.Json;
 
 namespace NativeSem.Imputation;
 
-/// <summary>Reads the options of an imputation.</summary>
+/// <summary>Declares and reads the options of an imputation; a test holds docs/imputation.md to it.</summary>
 internal static class ImputationOptions
 {
     public static ImputationSettings Read(Options options)
     {
         var defaults = new ImputationSettings(options.Seed());
-        JsonElement? method = options.Raw("method");
-        bool flagged = options.Raw("ordered")?.ValueKind is JsonValueKind.True or JsonValueKind.False;
+        JsonElement? method = options.Raw(
+            new("method", "`none` leaves an incomplete column out", "By column type"),
+            "a method, or a map of columns to methods"
+        );
+        bool? all = options.FlagOrNames(
+            new("ordered", "Ordinal items, besides ordered factors; true for all numeric columns but `aux`")
+        );
         return defaults with
         {
-            Count = options.Whole("m", 1, 100_000) ?? defaults.Count,
-            Iterations = options.Whole("iterations", 1, 1_000_000),
-            Donors = options.Whole("donors", 1) ?? defaults.Donors,
+            Count = options.WholeOr(
+                defaults.Count,
+                new("m", "The number of imputations, each the end of its own chain"),
+                1,
+                100_000
+            ),
+            Iterations = options.Whole(
+                new("iterations", "The length of each chain", "20; 50 with `probit` or `joint`"),
+                1,
+                1_000_000
+            ),
+            Donors = options.WholeOr(defaults.Donors, new("donors", "The nearest rows that `pmm` chooses among"), 1),
             Method = method is { ValueKind: not JsonValueKind.Object } name ? General(name) : defaults.Method,
             Methods = method is { ValueKind: JsonValueKind.Object } map ? ByColumn(map) : defaults.Methods,
-            Variables = options.Texts("variables"),
-            Auxiliaries = options.Texts("aux") ?? [],
-            Ordered = flagged ? [] : options.Texts("ordered") ?? [],
-            AllOrdered = flagged && options.Flag("ordered") is true,
-            Group = options.Text("group"),
-            MissingCodes = options.Numbers("na.values") ?? [],
+            Variables = options.Texts(new("variables", "The columns to use", "All")),
+            Auxiliaries = options.Texts(
+                new("aux", "Further columns, which predict and are imputed as the variables are")
+            ) ?? [],
+            Ordered = all is null ? options.Texts("ordered") ?? [] : [],
+            AllOrdered = all is true,
+            Group = options.Text(new("group", "Imputes each group on its own, which keeps the groups' differences")),
+            MissingCodes = options.Numbers(new("na.values", "Codes, such as -99, that mean missing")) ?? [],
         };
     }
 

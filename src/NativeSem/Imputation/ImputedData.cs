@@ -24,9 +24,8 @@ internal sealed class ImputedData
                 [
                     .. warnings,
                     $"The chains have not mixed for {Wording.Names(unmixed)}: R-hat is above "
-                        + $"{Wording.Number(Rhat.Limit)} "
-                        + $"after {Wording.Count(plan.Iterations, "iteration")}. Raise iterations, "
-                        + "and look at the trace.",
+                        + $"{Wording.Number(Rhat.Limit)} after {Wording.Count(plan.Iterations, "iteration")}. Raise "
+                        + "iterations, and look at the trace.",
                 ];
 
         bool Unmixed(Rhat rhat) => rhat.Value > Rhat.Limit && rhat.Chance < 0.01 / traces.Length;

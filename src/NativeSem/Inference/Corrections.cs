@@ -143,7 +143,7 @@ internal static class Corrections
     )
     {
         IWeight[] saturated = [.. blocks.Select(block => NormalWeight.Information(block.Normal))];
-        var stage = new SecondStage(
+        var stage = new Sandwich(
             MomentBlock.Shares(blocks),
             group => blocks[group].RobustCovariance.Value,
             (state, group) =>

@@ -12,7 +12,9 @@ internal readonly record struct Misfit(double Statistic, double Df, double Expec
 
     public double Excess => Df == 0 ? 0 * Statistic : Statistic - Expected;
 
-    /// <summary>The misfit, or none if its expected value is not positive, as that of a sum of squares must be.</summary>
+    /// <summary>
+    /// The misfit, or none if its expected value is not positive, as that of a sum of squares must be.
+    /// </summary>
     public Misfit Checked => Df == 0 || Expected > 0 ? this : this with { Statistic = double.NaN };
 
     /// <summary>The scaling factor c, such that the statistic over c has the mean of a chi-square.</summary>

@@ -33,9 +33,10 @@ internal sealed class Measures : OrderedDictionary<string, double>
         this["rmsea.notclose.pvalue" + suffix] = rmsea.LowerTailAt(0.08);
     }
 
-    /// <summary>The older comparisons with the baseline.</summary>
-    public void AddIncremental(FitIndices indices)
+    /// <summary>The indices without a suffix, with the older comparisons with the baseline.</summary>
+    public void AddUsual(FitIndices indices, FitIndices? forRmsea = null)
     {
+        AddIndices("", indices, forRmsea);
         (Misfit model, Misfit baseline) = (indices.Model, indices.Baseline);
         this["nnfi"] = indices.Tli;
         this["nfi"] = 1 - (model.Statistic / baseline.Statistic);
@@ -50,5 +51,36 @@ internal sealed class Measures : OrderedDictionary<string, double>
         this["aic"] = (-2 * model) + (2 * parameters);
         this["bic"] = (-2 * model) + (parameters * Math.Log(rows));
         this["bic2"] = (-2 * model) + (parameters * Math.Log((rows + 2) / 24));
+    }
+
+    /// <summary>The indices of a test, its scaled version and the robust ones that follow from its scaling.</summary>
+    public void AddScaledIndices(Scaling scaling, FitIndices traced, ScaledTest model, ScaledTest baseline, bool robust)
+    {
+        var scaled = new FitIndices(new(model.Statistic, model.Df), new(baseline.Statistic, baseline.Df), traced.Count);
+
+        // Unless the test is shifted, lavaan takes the RMSEA from T with tr(UΓ) degrees of freedom.
+        AddIndices(
+            ".scaled",
+            scaled,
+            scaling == Scaling.Shifted || model.Df == 0
+                ? null
+                : traced with
+                {
+                    Model = new Misfit(traced.Model.Statistic, traced.Model.Expected),
+                }
+        );
+        if (robust)
+        {
+            AddIndices(
+                ".robust",
+                traced,
+                scaling != Scaling.Shifted || model.Df == 0
+                    ? null
+                    : traced with
+                    {
+                        Model = new Misfit(model.Statistic * model.Factor, model.Df, model.Df * model.Factor),
+                    }
+            );
+        }
     }
 }

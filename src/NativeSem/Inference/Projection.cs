@@ -23,6 +23,8 @@ internal sealed class Projection(int directions, Work work)
     /// <summary>Δ′WΓWΔ.</summary>
     public Matrix Meat => meat.Mirror();
 
+    public (Matrix Bread, Matrix Meat) Both => (Bread, Meat);
+
     /// <summary>A⁻¹, or NaN if A is so nearly singular that fewer than four digits would be left.</summary>
     public Matrix BreadInverse =>
         inverse ??=

@@ -20,8 +20,6 @@ internal sealed class Standardization(ParameterTable table, Orientation? referen
 {
     private readonly ModelStructure structure = new(table);
 
-    public Orientation? Reference => reference;
-
     /// <summary>The standardised rows, then the defined parameters as functions of them.</summary>
     public double[] Values(double[] rows, Standard type)
     {

@@ -135,9 +135,8 @@ internal sealed class FunctionCompiler
                 throw current
                     .Body.PlaceOf(step)
                     .Error(
-                        $"there is a cycle among the definitions: '{needed.Name}' "
-                            + $"depends on itself (the cycle holds {Wording.Names(cycle)}). "
-                            + "Define one without the others."
+                        $"there is a cycle among the definitions: '{needed.Name}' depends on itself (the cycle holds "
+                            + $"{Wording.Names(cycle)}). Define one without the others."
                     );
             }
 

@@ -127,9 +127,8 @@ internal sealed class TabledModel
         )
         {
             throw new SemException(
-                $"In the parameter table, '{stray.PlainName}' has exo = 1, but it is not a moment "
-                    + "of variables that only predict and have no other variance, covariance or mean. Set exo to 0 and "
-                    + "free the row."
+                $"In the parameter table, '{stray.PlainName}' has exo = 1, but it is not a moment of variables that "
+                    + "only predict and have no other variance, covariance or mean. Set exo to 0 and free the row."
             );
         }
     }

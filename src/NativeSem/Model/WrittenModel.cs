@@ -97,9 +97,8 @@ internal sealed class WrittenModel
             : values.Length == 1 ? values[0]
             : values.Length == groupCount ? values[row.Group]
             : throw element.Place.Error(
-                $"this modifier has {values.Length} values, but the data have "
-                    + $"{Wording.Count(groupCount, "group")}. Give one value, or one for each "
-                    + "group of the option group."
+                $"this modifier has {values.Length} values, but the data have {Wording.Count(groupCount, "group")}. "
+                    + "Give one value, or one for each group of the option group."
             );
 
         double fixedValue = Pick(modifiers.Fixed, double.NaN);

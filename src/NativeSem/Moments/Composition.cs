@@ -87,9 +87,8 @@ internal sealed class Composition
                 .SelectMany(found => found)
                 .Distinct();
             throw new SemException(
-                $"The variables {Wording.Names(set.Select(i => Variables[i]))} are exactly "
-                    + $"collinear{where}: their items "
-                    + "make one a linear combination of the rest. Leave one of them out."
+                $"The variables {Wording.Names(set.Select(i => Variables[i]))} are exactly collinear{where}: their "
+                    + "items make one a linear combination of the rest. Leave one of them out."
             );
         }
 

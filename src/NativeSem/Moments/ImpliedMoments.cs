@@ -8,7 +8,9 @@ internal static class ImpliedMoments
 {
     public static NormalMoments Normal(this PathState path) => new(path.Mean, path.Covariance);
 
-    /// <summary>Beside a block's plain moments: without a shear, and for ordinal items zeros and correlations.</summary>
+    /// <summary>
+    /// Beside a block's plain moments: without a shear, and for ordinal items zeros and correlations.
+    /// </summary>
     public static NormalMoments Plain(this ModelState state, int group)
     {
         PathState path = state.Groups[group];

@@ -48,9 +48,23 @@ internal sealed record MomentBlock(
             new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables)))
         );
 
+    /// <summary>The weight that is the identity on the raw moments. Those of ordinal items have no units.</summary>
+    public IWeight RawWeight()
+    {
+        double[] scales = Units.Scale.All(scale => scale == 1)
+            ? Vectors.Filled(Vector.Length, 1)
+            : MomentLayout.Scales(Units.Scale);
+        var plain = new DiagonalWeight([.. scales.Select(scale => scale * scale)]);
+        return Units.Unshear is null ? plain : new UnshearedWeight(plain, Units.Unshear);
+    }
+
     /// <summary>A covariance of the vector, as one of the plain moments.</summary>
     public Matrix Unsheared(Matrix covariance, Work work) =>
         Units.Unshear is null ? covariance : NormalWeight.Change(Units.Unshear).Sandwich(covariance, work);
+
+    /// <summary>Changes in the vector, as those in the plain moments.</summary>
+    public Matrix UnshearedRows(Matrix rows, Work work) =>
+        Units.Unshear is null ? rows : NormalWeight.Change(Units.Unshear).Apply(rows, work);
 
     /// <summary>The matrix that leads to the first variables, or null if there are no others.</summary>
     public Matrix? First(int variables) =>

@@ -30,7 +30,9 @@ internal sealed class NormalWeight : IWeight
     /// <summary>No weight, but the same products: it takes the moments of z to those of Az, for a square A.</summary>
     public static NormalWeight Change(Matrix map) => new(map, 1, 1, map.Transpose());
 
-    /// <summary>A square root of W_c: it takes moments to those whose complete-data information is the identity.</summary>
+    /// <summary>
+    /// A square root of W_c: it takes moments to those whose complete-data information is the identity.
+    /// </summary>
     public static NormalWeight Root(NormalMoments at) => new(at.Whitening, 1, Math.Sqrt(0.5), at.Whitening.Transpose());
 
     /// <summary>The transpose of <see cref="Change"/>.</summary>

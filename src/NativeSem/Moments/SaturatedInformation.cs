@@ -64,17 +64,14 @@ internal sealed class SaturatedInformation
         }
 
         (int First, int Second)[] pairs = [.. MomentLayout.Pairs(covariance.Rows)];
-        IEnumerable<string> variables = Elimination
+        string variables = Elimination
             .Dependencies(Filled(), 1e-11, work)
             .Take(1)
             .SelectMany(set => set)
-            .SelectMany(moment => new[] { pairs[moment].First, pairs[moment].Second })
-            .Where(j => j >= 0)
-            .Distinct()
-            .Order()
-            .Select(j => saturated.Data.Sample.Names[j]);
+            .Select(moment => new[] { pairs[moment].First, Math.Max(pairs[moment].First, pairs[moment].Second) })
+            .Named(saturated.Data.Sample.Names);
         reason =
-            $"the information of the saturated model is singular in the moments of {Wording.Names(variables)}, which "
+            $"the information of the saturated model is singular in the moments of {variables}, which "
             + "are nearly collinear or too seldom observed together";
         return null;
     }
@@ -83,9 +80,9 @@ internal sealed class SaturatedInformation
     public static string? Imprecision(NormalMoments at, IReadOnlyList<string> names) =>
         at.Factor?.LeastPivot > Conditioning.Hopeless
             ? null
-            : $"{Wording.Names(Elimination.Dependencies(at.Covariance, 2 * Conditioning.Hopeless).SelectMany(set => set).Distinct().Order().Select(j => names[j]))} "
-                + "are so nearly collinear that too few digits are left; centre variables before you form their powers "
-                + "or products, or leave one out";
+            : $"{Elimination.Dependencies(at.Covariance, 2 * Conditioning.Hopeless).Named(names)} are so nearly "
+                + "collinear that too few digits are left; centre variables before you form their powers or products, "
+                + "or leave one out";
 
     /// <summary>Among the moments of Az: the top eigenvector of W_c W̃⁻¹, by the power method.</summary>
     public WeakestMoment Weakest(Matrix? weights)

@@ -24,7 +24,9 @@ internal sealed class SaturatedMoments
     /// <summary>On the size of an EM step in the metric of the complete-data information, at full coverage.</summary>
     private const double Tolerance = 2e-8;
 
-    /// <summary>Below this 1 − R², a relation that few rows observe is more likely EM's than the population's.</summary>
+    /// <summary>
+    /// Below this 1 − R², a relation that few rows observe is more likely EM's than the population's.
+    /// </summary>
     private const double NearlySingular = 0.02;
 
     private UndeterminedMoments? undetermined;
@@ -120,8 +122,8 @@ internal sealed class SaturatedMoments
         {
             throw new SemException(
                 $"The variables {Names(collinear)} are exactly collinear{where}: one is a linear combination of the "
-                    + "rest, so their covariance is singular. Leave one of them out, or if they are powers or products, "
-                    + "centre the variables before you form them."
+                    + "rest, so their covariance is singular. Leave one of them out, or if they are powers or "
+                    + "products, centre the variables before you form them."
             );
         }
     }
@@ -148,9 +150,11 @@ internal sealed class SaturatedMoments
         const string Advice = "Do not trust these moments, or the tests and indices that use them.";
         return !Converged ? null
             : ThinRelation(NearlySingular) is int[] set
-                ? $"The saturated covariance of {Names(set)} is nearly singular{where}, with {Support(set)}. That is likely an accident of too few rows. {Advice}"
+                ? $"The saturated covariance of {Names(set)} is nearly singular{where}, with {Support(set)}. That is "
+                    + $"likely an accident of too few rows. {Advice}"
             : ThinPair() is int[] pair
-                ? $"The saturated likelihood has no maximum{where}, since it grows without bound as {Names(pair)} become collinear, with {Support(pair)}. EM stopped at a local one. {Advice}"
+                ? $"The saturated likelihood has no maximum{where}, since it grows without bound as {Names(pair)} "
+                    + $"become collinear, with {Support(pair)}. EM stopped at a local one. {Advice}"
             : null;
     }
 

@@ -125,7 +125,9 @@ internal sealed class UndeterminedMoments
         return Less(rest, flats);
     }
 
-    /// <summary>The same in whitened moments, which costs more but does not depend on how the variables are coded.</summary>
+    /// <summary>
+    /// The same in whitened moments, which costs more but does not depend on how the variables are coded.
+    /// </summary>
     public Matrix RemoveWhitened(Matrix changes, NormalMoments at, Work work)
     {
         var flats = new Matrix(Count, changes.Columns);

@@ -43,7 +43,4 @@ internal sealed class AndersonMixing(int length, int memory)
         double[] weights = factor.Solve(residualSteps.TopRows(count).Times(residual));
         return Vectors.Difference(image, imageSteps.TopRows(count).Combine(weights));
     }
-
-    /// <summary>Forgets the steps so far.</summary>
-    public void Restart() => added = 0;
 }

@@ -2,7 +2,8 @@ namespace NativeSem.Numerics;
 
 /// <summary>
 /// Combinations of some vectors that are orthonormal, as the R⁻¹ of their QR factorisation. It repeats Cholesky QR on
-/// cross-products of the combinations themselves, so it loses the digits of the vectors' condition and not of its square.
+/// cross-products of the combinations themselves, so it loses the digits of the vectors' condition and not of its
+/// square.
 /// </summary>
 /// <param name="Rows">A combination for each vector, of itself and those before it.</param>
 /// <param name="Stretches">The size of each combination, with every vector counted as of length 1.</param>

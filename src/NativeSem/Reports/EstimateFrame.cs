@@ -5,69 +5,55 @@ using NativeSem.Syntax;
 namespace NativeSem.Reports;
 
 /// <summary>Frames with a row for each parameter that is shown, and then for each defined one.</summary>
-internal sealed class EstimateFrame(ParameterTable table)
+internal static class EstimateFrame
 {
-    private readonly int[] shown =
-    [
-        .. Enumerable
-            .Range(0, table.Parameters.Count + table.Definitions.Count)
-            .Where(i => i >= table.Parameters.Count || !table.Parameters[i].Hidden),
-    ];
-
     /// <summary>lhs, op, rhs, group and label. Defined parameters are in group 0, as in lavaan.</summary>
-    public Column[] Keys() =>
-        [
-            Column.OfTexts("lhs", Cells(row => row.Lhs, definition => definition.Name)),
-            Column.OfTexts("op", Cells(row => row.Op.Symbol(), _ => Operator.Definition.Symbol())),
-            Column.OfTexts("rhs", Cells(row => row.Rhs, definition => definition.Text)),
-            Column.OfWholes("group", Cells(row => row.Group + 1, _ => 0)),
-            Column.OfTexts("label", Cells(row => row.Label, definition => definition.Name)),
-        ];
+    public static Frame<int> Of(string name, ParameterTable table)
+    {
+        int rows = table.Parameters.Count;
+        Func<int, T> Cell<T>(Func<Parameter, T> ofRow, Func<Definition, T> ofDefinition) =>
+            i => i < rows ? ofRow(table.Parameters[i]) : ofDefinition(table.Definitions[i - rows]);
+        return new Frame<int>(
+            name,
+            [
+                .. Enumerable
+                    .Range(0, rows + table.Definitions.Count)
+                    .Where(i => i >= rows || !table.Parameters[i].Hidden),
+            ]
+        )
+            .Text("lhs", Cell(row => row.Lhs, definition => definition.Name))
+            .Text("op", Cell(row => row.Op.Symbol(), _ => Operator.Definition.Symbol()))
+            .Text("rhs", Cell(row => row.Rhs, definition => definition.Text))
+            .Whole("group", Cell(row => row.Group + 1, _ => 0))
+            .Text("label", Cell(row => row.Label, definition => definition.Name));
+    }
 
-    public Column Numbers(string name, Func<int, double> cell) =>
-        Column.OfNumbers(name, Array.ConvertAll(shown, i => cell(i)));
-
-    /// <summary>The estimates with their tests and intervals; t tests if they have degrees of freedom.</summary>
+    /// <summary>Adds the estimates with their tests and intervals; t tests if they have degrees of freedom.</summary>
+    /// <param name="frame">The keys.</param>
     /// <param name="name">The name of the column of estimates.</param>
     /// <param name="estimates">By row, then by definition.</param>
     /// <param name="level">The intervals' coverage.</param>
     /// <param name="pooled">Whether to add t, df and fmi.</param>
     /// <param name="limits">Intervals from draws, in place of the symmetric ones.</param>
-    public List<Column> Inference(
+    public static Frame<int> Inference(
+        this Frame<int> frame,
         string name,
         Estimate[] estimates,
         double level,
         bool pooled,
-        DrawSummary[]? limits = null
+        DrawSummary[]? limits
     )
     {
         double[] margin = Array.ConvertAll(estimates, estimate => estimate.Margin(level));
-        List<Column> columns =
-        [
-            .. Keys(),
-            Numbers(name, i => estimates[i].Value),
-            Numbers("se", i => estimates[i].Se),
-            Numbers("z", i => estimates[i].Ratio),
-            Numbers("pvalue", i => estimates[i].PValue),
-            Numbers("ci.lower", i => limits?[i].Lower ?? (estimates[i].Value - margin[i])),
-            Numbers("ci.upper", i => limits?[i].Upper ?? (estimates[i].Value + margin[i])),
-        ];
-        if (pooled)
-        {
-            columns.AddRange(
-                Numbers("t", i => estimates[i].Ratio),
-                Numbers("df", i => estimates[i].Df),
-                Numbers("fmi", i => estimates[i].Fmi)
-            );
-        }
-
-        return columns;
+        return frame
+            .Number(name, i => estimates[i].Value)
+            .Number("se", i => estimates[i].Se)
+            .Number("z", i => estimates[i].Ratio)
+            .Number("pvalue", i => estimates[i].PValue)
+            .Number("ci.lower", i => limits?[i].Lower ?? (estimates[i].Value - margin[i]))
+            .Number("ci.upper", i => limits?[i].Upper ?? (estimates[i].Value + margin[i]))
+            .Number("t", i => estimates[i].Ratio, pooled)
+            .Number("df", i => estimates[i].Df, pooled)
+            .Number("fmi", i => estimates[i].Fmi, pooled);
     }
-
-    private IEnumerable<T> Cells<T>(Func<Parameter, T> ofRow, Func<Definition, T> ofDefinition) =>
-        shown.Select(i =>
-            i < table.Parameters.Count
-                ? ofRow(table.Parameters[i])
-                : ofDefinition(table.Definitions[i - table.Parameters.Count])
-        );
 }

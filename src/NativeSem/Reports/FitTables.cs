@@ -17,9 +17,9 @@ internal static class FitTables
     /// </summary>
     public const int Format = 1;
 
-    public static TableSet Of(Preparation preparation, FitResult result)
+    public static TableSet Of(Plan plan, Findings result)
     {
-        (Problem problem, ParameterTable table) = (result.Problem, result.Problem.Table);
+        (FirstStage stage, ParameterTable table) = (result.Stage, plan.Table);
         int[] free =
         [
             .. Enumerable
@@ -27,52 +27,37 @@ internal static class FitTables
                 .Where(row => table.Parameters[row] is { Free: true, Hidden: false }),
         ];
         string[] names = [.. free.Select(table.NameOf)];
-        (double[] values, Matrix? covariance, int rows) = (
-            result.Parameters.Values,
-            result.Parameters.Covariance,
-            table.Parameters.Count
-        );
+        (double[] values, Matrix? covariance) = (result.Parameters.Values, result.Parameters.Covariance);
+        int rows = table.Parameters.Count;
         double[] est = [.. result.Estimates.Select(estimate => estimate.Value)],
             se = [.. result.Estimates.Select(estimate => estimate.Se)];
         bool[] open = [.. values.Select((_, row) => result.Parameters.Undetermined.Contains(row))];
+        DrawSummary[]? limits = result.Bootstrap?.Summaries(table, 0.95);
         TableSet tables =
         [
-            Status(preparation, result),
-            Settings(preparation, problem),
-            Table.OfTexts("request", [preparation.Options.Json]),
-            Groups(preparation.Account.Labels, problem.Blocks, problem.Stage.Saturated),
-            new(
-                "estimates",
-                new EstimateFrame(table).Inference(
-                    "est",
-                    result.Estimates,
-                    0.95,
-                    result.Imputations > 0,
-                    result.Bootstrap?.Summaries(table, 0.95)
-                )
-            ),
+            Status(plan, result),
+            Settings(plan),
+            Table.OfTexts("request", [plan.Options.Given.Root.GetRawText()]),
+            Groups(plan.Data.Labels, stage.Blocks, stage.Saturated),
+            EstimateFrame
+                .Of("estimates", table)
+                .Inference("est", result.Estimates, 0.95, result.Imputations > 0, limits),
             table.ToTable("partable", values, est, se, est[rows..], se[rows..]),
-            Values("coef", names, [.. free.Select(row => values[row])]),
+            Values("coef", names.Zip(free.Select(row => values[row]))),
             Table.OfMatrix("vcov", names, names, (i, j) =>
                 open[free[i]] || open[free[j]] ? double.NaN : covariance?[free[j], free[i]] ?? double.NaN
             ),
             Table.OfValues("measures", result.Measures),
-            Table.OfTexts("notes", [.. preparation.Notes, .. result.Notes]),
-            Table.OfTexts("warnings", [.. preparation.Warnings, .. result.Warnings]),
+            Table.OfTexts("notes", [.. plan.Notes, .. result.Notes]),
+            Table.OfTexts("warnings", [.. plan.Data.Warnings, .. result.Warnings]),
         ];
-        foreach ((int group, MomentBlock block) in problem.Blocks.Index())
+        foreach ((int group, MomentBlock block) in stage.Blocks.Index())
         {
-            AddMoments(tables, "implied.", problem.Variables, block.Units, result.State.Plain(group), problem.HasMeans);
-            AddMoments(
-                tables,
-                "sample.",
-                problem.Variables,
-                block.Units,
-                problem.Stage.Failure is null
-                    ? block.Undetermined.Blank(block.Plain)
-                    : NormalMoments.FromVector(Vectors.Filled(block.Vector.Length, double.NaN), block.Normal.Variables),
-                problem.HasMeans
-            );
+            NormalMoments sample = stage.Failure is null
+                ? block.Undetermined.Blank(block.Plain)
+                : block.Normal.Map(Matrix.Identity(block.Normal.Variables).Scale(double.NaN));
+            AddMoments(tables, "implied.", plan.Variables, result.State.Plain(group), block.Units, plan.HasMeans);
+            AddMoments(tables, "sample.", plan.Variables, sample, block.Units, plan.HasMeans);
         }
 
         if (result.Bootstrap is Draws draws)
@@ -86,41 +71,35 @@ internal static class FitTables
     }
 
     public static Table DrawCounts(Draws draws) =>
-        Values("draws", ["requested", "failed", "seed"], [draws.Requested, draws.Failed, draws.Seed]);
+        Values("draws", ("requested", draws.Requested), ("failed", draws.Failed), ("seed", draws.Seed));
 
-    public static Table Values(string name, IEnumerable<string> names, double[] values) =>
-        new(name, [Column.OfTexts("name", names), Column.OfNumbers("value", values)], TableShape.Values);
+    public static Table Values(string name, params IEnumerable<(string Name, double Value)> cells) =>
+        Table.OfValues(name, [.. cells.Select(cell => KeyValuePair.Create(cell.Name, cell.Value))]);
 
     public static Table Groups(
         IReadOnlyList<string> labels,
         IReadOnlyList<MomentBlock> blocks,
         IReadOnlyList<SaturatedMoments> saturated
     ) =>
-        new(
-            "groups",
-            [
-                Column.OfTexts("label", labels),
-                Column.OfWholes("nobs", blocks.Select(block => block.Rows)),
-                Column.OfWholes(
-                    "patterns",
-                    blocks.Select((_, group) => saturated.Count == 0 ? 1 : saturated[group].Data.Patterns.Length)
-                ),
-            ]
-        );
+        new Frame<int>("groups", [.. Enumerable.Range(0, blocks.Count)])
+            .Text("label", group => labels[group])
+            .Whole("nobs", group => blocks[group].Rows)
+            .Whole("patterns", group => saturated.Count == 0 ? 1 : saturated[group].Data.Patterns.Length);
 
     /// <summary>Adds the mean and covariance of the first variables, in raw units.</summary>
     public static void AddMoments(
         TableSet tables,
         string prefix,
         IReadOnlyList<string> names,
-        Units units,
         NormalMoments moments,
-        bool withMean
+        Units? units = null,
+        bool withMean = true
     )
     {
+        units ??= Units.None(names.Count);
         if (withMean)
         {
-            tables.Add(Values(prefix + "mean", names, units.RawMean(moments.Mean)[..names.Count]));
+            tables.Add(Values(prefix + "mean", names.Zip(units.RawMean(moments.Mean))));
         }
 
         tables.Add(
@@ -131,60 +110,49 @@ internal static class FitTables
     }
 
     /// <summary>The bits of a fingerprint that a double holds.</summary>
-    public static double Fingerprint(Preparation preparation) => preparation.Account.Fingerprint >> 12;
+    public static double Fingerprint(Plan plan) => plan.Data.Fingerprint >> 12;
 
-    private static Table Status(Preparation preparation, FitResult result) =>
-        Table.OfValues(
+    private static Table Status(Plan plan, Findings result) =>
+        Values(
             "fit",
-            new Dictionary<string, double>
-            {
-                ["format"] = Format,
-                ["converged"] = result.Converged ? 1 : 0,
-                ["admissible"] = result.Admissible ? 1 : 0,
-                ["iterations"] = result.Iterations,
-                ["nobs"] = result.Problem.Rows,
-                ["npar"] = result.Measures["npar"],
-                ["groups"] = result.Problem.Blocks.Count,
-                ["patterns"] =
-                    result.Problem.Stage.Saturated.Count > 0
-                        ? result.Problem.Stage.Saturated.Sum(em => em.Data.Patterns.Length)
-                    : result.Problem.Method.Missing == "pairwise"
-                        ? result.Problem.Stage.Samples.Sum(sample =>
-                            new MissingPatterns(sample, preparation.Work).Patterns.Length
-                        )
-                    : result.Problem.Blocks.Count,
-                ["rows.empty"] = preparation.Account.Empty,
-                ["rows.dropped"] = preparation.Account.Dropped,
-                ["imputations"] = result.Imputations,
-                ["fingerprint"] = Fingerprint(preparation),
-            }
+            ("format", Format),
+            ("converged", result.Converged ? 1 : 0),
+            ("admissible", result.Admissible ? 1 : 0),
+            ("iterations", result.Iterations),
+            ("nobs", result.Stage.Rows),
+            ("npar", result.Measures["npar"]),
+            ("groups", result.Stage.Blocks.Count),
+            ("patterns", plan.Route.Patterns(plan, result.Stage)),
+            ("rows.empty", plan.Data.EmptyRows),
+            ("rows.dropped", plan.Data.DroppedRows),
+            ("imputations", result.Imputations),
+            ("fingerprint", Fingerprint(plan))
         );
 
-    private static Table Settings(Preparation preparation, Problem problem)
+    private static Table Settings(Plan plan)
     {
-        (Method method, FitOptions options) = (preparation.Method, preparation.Options);
+        (Method method, FitOptions options) = (plan.Route.Method, plan.Options);
         return Table.OfValues(
             "settings",
             new Dictionary<string, string>
             {
                 ["version"] = Wording.Version,
-                ["type"] = options.Type,
-                ["estimator"] = method.Estimator,
+                ["type"] = options.Defaults.Type.ToString().ToLowerInvariant(),
+                ["estimator"] = method.Estimator.Name,
                 ["missing"] = method.Missing,
                 ["se"] = method.Se,
                 ["test"] = method.Test,
                 ["information"] = method.Expected ? "expected" : "observed",
                 ["h1.information"] = method.Structured ? "structured" : "unstructured",
-                ["fixed.x"] = Flag(preparation.FixedX),
-                ["meanstructure"] = Flag(problem.HasMeans || method.IsOrdinal),
+                ["fixed.x"] = Flag(plan.FixedX),
+                ["meanstructure"] = Flag(plan.HasMeans || plan.Data.IsOrdinal),
                 ["std.lv"] = Flag(options.Defaults.StdLv),
-                ["ordered"] = Flag(method.IsOrdinal),
+                ["ordered"] = Flag(plan.Data.IsOrdinal),
                 ["group"] = options.Group ?? "",
                 ["aux"] = string.Join(", ", options.Aux.Order(StringComparer.Ordinal)),
-                ["composites"] = string.Join(", ", problem.Variables.Where(options.Composites.ContainsKey)),
-                ["pool"] = preparation.Imputations == 0 ? "" : options.Pool ?? "estimates",
-                ["pool.test"] =
-                    preparation.Imputations == 0 || method.PoolsMoments ? "" : PooledFit.TestOf(preparation),
+                ["composites"] = string.Join(", ", plan.Variables.Where(options.Composites.ContainsKey)),
+                ["pool"] = plan.Imputations == 0 ? "" : options.Pool ?? "estimates",
+                ["pool.test"] = plan.PoolsEstimates ? PooledEstimates.TestOf(plan) : "",
             }
         );
 

@@ -148,8 +148,7 @@ internal sealed class Population
             : PowerPolynomial.With(skew, kurt)
                 ?? throw new SemException(
                     $"'{name}' cannot have skewness {Wording.Number(skew)} with excess kurtosis "
-                        + $"{Wording.Number(kurt)}: the kurtosis must be "
-                        + "above about 1.6 × skewness² − 1.1."
+                        + $"{Wording.Number(kurt)}: the kurtosis must be above about 1.6 × skewness² − 1.1."
                 );
 
     private static double[]? Cuts(string name, double[]? given, double[]? categories)
@@ -209,9 +208,8 @@ internal sealed class Population
             );
         return Cholesky.Try(normal)?.Upper()
             ?? throw new SemException(
-                "Variables of this skewness and kurtosis cannot have the population's correlations: "
-                    + "the normal ones behind them "
-                    + "would not be positive definite."
+                "Variables of this skewness and kurtosis cannot have the population's correlations: the normal ones "
+                    + "behind them would not be positive definite."
             );
     }
 

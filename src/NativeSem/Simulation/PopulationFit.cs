@@ -2,7 +2,6 @@ using NativeSem.Analysis;
 using NativeSem.Data;
 using NativeSem.Estimation;
 using NativeSem.Inference;
-using NativeSem.Model;
 using NativeSem.Moments;
 using NativeSem.Numerics;
 using NativeSem.Reports;
@@ -12,15 +11,13 @@ namespace NativeSem.Simulation;
 /// <summary>
 /// The limits of RMSEA and CFI in large samples: with complete data, and under FIML, FIML-C and two-stage.
 /// </summary>
-internal sealed class PopulationFit
+internal sealed class PopulationFit(Plan plan, FirstStage complete, IEvidence incomplete, List<string> warnings)
 {
     private const int SampleRows = 1_000_000;
 
-    private readonly Problem complete;
-    private readonly IEvidence incomplete;
     private double[][] estimates = [];
 
-    public PopulationFit(Population population, Deletion[] design, FitOptions options, long seed, Work work)
+    public static PopulationFit Of(Population population, Deletion[] design, FitOptions options, long seed, Work work)
     {
         if (
             (options.Missing ?? options.Estimator ?? options.Group) is not null
@@ -34,21 +31,16 @@ internal sealed class PopulationFit
             );
         }
 
-        var specification = new Specification(options with { FixedX = false, Means = true }, null);
-        string[] variables = specification.Columns(population.Names);
+        var model = AskedModel.Read(options with { FixedX = false, Means = true, Missing = "listwise" });
+        string[] variables = model.Columns(population.Names);
         PatternPopulation? exact = population.IsNormal
             ? PatternPopulation.Try(population.Moments, variables, design, work)
             : null;
         var random = new RandomStream(seed);
         Table rows = exact is null ? population.Draw([SampleRows], random, work) : population.Exact();
-        complete = new Preparation(
-            specification with
-            {
-                Options = specification.Options with { Missing = "listwise" },
-            },
-            [rows],
-            work
-        ).Problem();
+        Plan plan = Pipeline.Prepare(model, [rows], work);
+        (FirstStage complete, List<string> warnings) = (plan.Stage(), []);
+        IEvidence incomplete;
         Func<int, int, double> together;
         if (exact is not null)
         {
@@ -62,25 +54,24 @@ internal sealed class PopulationFit
             );
             var step = new ExpectationStep(new PatternRows(sample, work), work);
             (incomplete, together) = (step, (a, b) => step.Data.Missingness.Together[a, b]);
-            Warnings.Add(
+            warnings.Add(
                 "The pattern moments of this design are not known, so the values come from a "
                     + $"sample of {SampleRows} rows with seed {seed}."
             );
         }
 
-        foreach (
-            (int a, int b) in MomentLayout
-                .Pairs(variables.Length)
-                .Where(pair => pair.Second >= 0 && together(pair.First, pair.Second) < 1e-9)
-        )
+        IEnumerable<(int First, int Second)> pairs = MomentLayout.Pairs(variables.Length).Skip(variables.Length);
+        foreach ((int a, int b) in pairs.Where(pair => together(pair.First, pair.Second) < 1e-9))
         {
             throw new SemException(
                 $"Under this design '{variables[a]}' and '{variables[b]}' are never observed together."
             );
         }
+
+        return new PopulationFit(plan, complete, incomplete, warnings);
     }
 
-    public List<string> Warnings { get; } = [];
+    public List<string> Warnings => warnings;
 
     /// <summary>Each method's discrepancy F of the model and of the baseline, with their degrees of freedom.</summary>
     public (string Method, FitIndices Indices)[] Limits()
@@ -88,13 +79,8 @@ internal sealed class PopulationFit
         // The saturated estimates differ from the population's moments only if what decides missingness is left out.
         NormalMoments saturated = Saturated();
         MomentBlock block = complete.Blocks[0];
-        var recovered = new Problem(
-            complete.Builder,
-            new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)]),
-            complete.Structure,
-            complete.Work
-        );
-        Solver fiml = recovered.Solver with
+        var recovered = new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)], complete.Places);
+        Solver fiml = plan.Route.Solver(plan, recovered) with
         {
             Objective = new LikelihoodObjective([incomplete], [1]),
             Guide = recovered.CompleteObjective,
@@ -116,15 +102,14 @@ internal sealed class PopulationFit
     /// <summary>What the parameters tend to under each method, once the limits have been found.</summary>
     public Table Estimates()
     {
-        var frame = new EstimateFrame(complete.Table);
-        return new Table(
-            "estimates",
-            [.. frame.Keys(), .. estimates.Zip(["complete", "FIML", "two-stage"], (rows, name) =>
-                {
-                    double[] values = ParameterEstimates.WithDefined(complete.Table, rows);
-                    return frame.Numbers(name, i => values[i]);
-                })]
-        );
+        Frame<int> frame = EstimateFrame.Of("estimates", plan.Table);
+        foreach ((double[] rows, string name) in estimates.Zip(["complete", "FIML", "two-stage"]))
+        {
+            double[] values = ParameterEstimates.WithDefined(plan.Table, rows);
+            frame.Number(name, i => values[i]);
+        }
+
+        return frame;
     }
 
     private static NormalMoments Implied(Fit fit) => fit.State.Groups[0].Normal();
@@ -135,19 +120,12 @@ internal sealed class PopulationFit
         return new FitIndices(Of(fits[0]), Of(fits[1]), 1);
     }
 
-    private Fit[] Fits(Problem problem, Solver? solver)
+    private Fit[] Fits(FirstStage stage, Solver? solver)
     {
-        Fit[] fits =
-        [
-            .. new ModelStructure[] { problem.Structure, problem.Baseline() }.Select(structure => new Fit(
-                problem,
-                structure,
-                solver: solver
-            )),
-        ];
+        Fit[] fits = [Fit.Estimate(plan, stage, solver: solver), Fit.Baseline(plan, stage, solver)];
         if (fits.FirstOrDefault(fit => !fit.IsSound) is Fit failed)
         {
-            throw new SemException($"There are no population values. {FitResult.Troubles(failed).First()}");
+            throw new SemException($"There are no population values. {Diagnosis.Warnings(failed).First()}");
         }
 
         Warnings.AddRange(Admissibility.Faults(fits[0].State));
@@ -159,7 +137,7 @@ internal sealed class PopulationFit
         NormalMoments moments = complete.Blocks[0].Normal;
         for (int iteration = 0; iteration < 100_000; iteration++)
         {
-            complete.Work.Poll();
+            plan.Work.Poll();
             NormalMoments next = SaturatedMoments.Maximize(moments, incomplete.Expect(moments));
             if (SaturatedMoments.StepSize(moments, next) < 1e-9)
             {

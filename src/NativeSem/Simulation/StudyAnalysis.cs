@@ -37,7 +37,7 @@ internal sealed class StudyAnalysis
         "cfi.corrected",
     ];
 
-    private readonly Specification specification;
+    private readonly AskedModel asked;
     private readonly ImputationSettings? imputation;
     private readonly bool usesComplete;
     private readonly bool keepsEstimates;
@@ -52,15 +52,11 @@ internal sealed class StudyAnalysis
     public StudyAnalysis(string name, Options own, Options condition)
     {
         Name = name;
-        string[]? model = condition.Texts("model");
-        (string[]? sharedMeasures, bool? sharedEstimates, bool? sharedCorrections) = (
-            condition.Texts("measures"),
-            condition.Flag("estimates"),
-            condition.Flag("corrections")
-        );
+        string? shared = condition.Texts("model") is string[] lines ? string.Join('\n', lines) : null;
+        string[]? sharedMeasures = condition.Texts("measures");
+        (bool estimates, bool corrections) = (condition.Flag("estimates", true), condition.Flag("corrections", false));
         measures = own.Texts("measures") ?? sharedMeasures;
-        keepsEstimates = own.Flag("estimates") ?? sharedEstimates ?? true;
-        keepsCorrections = own.Flag("corrections") ?? sharedCorrections ?? false;
+        (keepsEstimates, keepsCorrections) = (own.Flag("estimates", estimates), own.Flag("corrections", corrections));
         usesComplete = own.Flag("complete") ?? false;
         if (own.Raw("impute") is { } given)
         {
@@ -69,15 +65,9 @@ internal sealed class StudyAnalysis
             settings.RejectUnknown();
         }
 
-        var options = new FitOptions(Unseeded(own));
+        var options = FitOptions.Read(Unseeded(own));
         own.RejectUnknown();
-        specification = new Specification(
-            options with
-            {
-                Model = options.Model ?? (model is null ? null : string.Join('\n', model)),
-            },
-            null
-        );
+        asked = AskedModel.Read(options with { Model = options.Model ?? shared });
     }
 
     public string Name { get; }
@@ -87,24 +77,15 @@ internal sealed class StudyAnalysis
     {
         try
         {
-            Preparation preparation = Prepare(
-                usesComplete ? complete : incomplete,
-                imputation,
-                random,
-                work,
-                reference
-            );
-            Fit? fit = preparation.Imputations == 0 ? new Fit(preparation.Problem()) : null;
-            FitResult result = fit is null ? FitResult.Of(preparation) : FitResult.Of(fit);
-            string message = string.Join(' ', preparation.Warnings.Concat(result.Warnings));
-            if (!result.Converged || fit?.IsSound == false)
+            Plan plan = Prepare(usesComplete ? complete : incomplete, imputation, random, work, reference);
+            Findings result = Pipeline.Run(plan);
+            string message = string.Join(' ', plan.Data.Warnings.Concat(result.Warnings));
+            if (!result.IsSound)
             {
                 return new Outcome(Name, "failed", message, []);
             }
 
-            CorrectedIndices? corrected = keepsCorrections
-                ? CorrectedIndices.Of(fit ?? new Fit(PooledMoments.Problem(preparation)))
-                : null;
+            CorrectedIndices? corrected = keepsCorrections ? CorrectedIndices.Of(result.Fit()) : null;
             return new Outcome(
                 Name,
                 result.Admissible ? "ok" : "inadmissible",
@@ -124,19 +105,13 @@ internal sealed class StudyAnalysis
     public void Check(Table complete, Table incomplete, Work work)
     {
         ImputationSettings? brief = imputation is null ? null : imputation with { Count = 2, Iterations = 1 };
-        Preparation preparation = Prepare(
-            usesComplete ? complete : incomplete,
-            brief,
-            new RandomStream(0),
-            work,
-            draws: 2
-        );
+        Plan plan = Prepare(usesComplete ? complete : incomplete, brief, new RandomStream(0), work, draws: 2);
         if (keepsCorrections)
         {
-            CorrectedIndices.Require(preparation);
+            CorrectedIndices.Require(plan);
         }
 
-        Measures offered = measures?.Length > 0 ? FitResult.Of(preparation).Measures : [];
+        Measures offered = measures?.Length > 0 ? Pipeline.Run(plan).Measures : [];
         if (measures?.FirstOrDefault(name => !offered.ContainsKey(name)) is string unknown)
         {
             throw new SemException($"It has no measure '{unknown}'.{Wording.Suggestion(unknown, offered.Keys)}");
@@ -148,7 +123,7 @@ internal sealed class StudyAnalysis
     /// </summary>
     public Dictionary<string, double> Limits(Table exact, Work work)
     {
-        FitResult result = FitResult.Of(AtPopulation(exact, work));
+        Findings result = Pipeline.Run(AtPopulation(exact, work));
         if (!double.IsFinite(result.Measures["rmsea"]))
         {
             return [];
@@ -156,9 +131,9 @@ internal sealed class StudyAnalysis
 
         Misfit Limit(string prefix) =>
             new(result.Measures[prefix + "chisq"] is double t && t < 1e-8 ? 0 : t, result.Measures[prefix + "df"], 0);
-        var indices = new FitIndices(Limit(""), Limit("baseline."), (double)exact.Rows / result.Problem.Blocks.Count);
+        var indices = new FitIndices(Limit(""), Limit("baseline."), (double)exact.Rows / result.Stage.Blocks.Count);
         return new(
-            Terms(result.Problem.Table)
+            Terms(result.Parameters.Table)
                 .Zip(result.Estimates, (term, estimate) => KeyValuePair.Create(term, estimate.Value))
         )
         {
@@ -167,14 +142,14 @@ internal sealed class StudyAnalysis
         };
     }
 
-    /// <summary>The way that the factors point in the population, or null if the model cannot be fitted to it.</summary>
+    /// <summary>
+    /// The way that the factors point in the population, or null if the model cannot be fitted to it.
+    /// </summary>
     public Orientation? Reference(Table exact, Work work)
     {
         try
         {
-            return
-                specification.Model.Latent.Count > 0
-                && new Fit(AtPopulation(exact, work).Problem()) is { Converged: true } fit
+            return asked.Source.Latent.Count > 0 && Pipeline.Run(AtPopulation(exact, work)) is { Converged: true } fit
                 ? Orientation.Of(fit.State)
                 : null;
         }
@@ -184,9 +159,9 @@ internal sealed class StudyAnalysis
         }
     }
 
-    private Preparation AtPopulation(Table exact, Work work)
+    private Plan AtPopulation(Table exact, Work work)
     {
-        FitOptions plain = specification.Options with
+        FitOptions plain = asked.Options with
         {
             Missing = "listwise",
             Estimator = null,
@@ -203,7 +178,7 @@ internal sealed class StudyAnalysis
             Means = true,
             FixedX = false,
         };
-        return new Preparation(new Specification(plain, null), [exact], work);
+        return Pipeline.Prepare(AskedModel.Read(plain), [exact], work);
     }
 
     private static Options Unseeded(Options options) =>
@@ -214,15 +189,12 @@ internal sealed class StudyAnalysis
     private static IEnumerable<string> Terms(ParameterTable table) =>
         table.Parameters.Select(row => row.PlainName).Concat(table.Definitions.Select(definition => definition.Name));
 
-    private static IEnumerable<Finding> Parameters(FitResult result)
+    private static IEnumerable<Finding> Parameters(Findings result)
     {
-        ParameterTable table = result.Problem.Table;
+        ParameterTable table = result.Parameters.Table;
         DrawSummary[]? limits = result.Bootstrap?.Summaries(table, 0.95);
-        foreach (
-            (int i, string term) in Terms(table)
-                .Index()
-                .Where(term => table.Parameters.ElementAtOrDefault(term.Index) is null or { Free: true, Hidden: false })
-        )
+        bool IsKept(int i) => table.Parameters.ElementAtOrDefault(i) is null or { Free: true, Hidden: false };
+        foreach ((int i, string term) in Terms(table).Index().Where(term => IsKept(term.Index)))
         {
             Estimate estimate = result.Estimates[i];
             double margin = estimate.Margin(0.95);
@@ -257,17 +229,14 @@ internal sealed class StudyAnalysis
                     name.StartsWith(own, StringComparison.Ordinal)
                         ? found.GetValueOrDefault(other + name[own.Length..], double.NaN)
                         : double.NaN;
-                return new Finding(
-                    name,
-                    found[name],
-                    double.NaN,
+                (double lower, double upper) = (
                     Companion("rmsea", "rmsea.ci.lower"),
-                    Companion("rmsea", "rmsea.ci.upper"),
-                    Companion("chisq", "pvalue")
+                    Companion("rmsea", "rmsea.ci.upper")
                 );
+                return new Finding(name, found[name], double.NaN, lower, upper, Companion("chisq", "pvalue"));
             });
 
-    private Preparation Prepare(
+    private Plan Prepare(
         Table data,
         ImputationSettings? settings,
         RandomStream random,
@@ -276,28 +245,19 @@ internal sealed class StudyAnalysis
         int? draws = null
     )
     {
-        (long imputationSeed, long fitSeed, FitOptions options) = (
-            (long)(random.Bits() >> 12),
-            (long)(random.Bits() >> 12),
-            specification.Options
-        );
+        (long imputationSeed, long fitSeed) = ((long)(random.Bits() >> 12), (long)(random.Bits() >> 12));
+        FitOptions options = asked.Options;
         bool bootstraps = options.Draws is not null || options.Se is "boot" or "bootstrap";
         Table[] sets = settings is null
             ? [data]
             : Imputer.Run(data, settings with { Seed = imputationSeed }, work).Completed(data);
-        return new Preparation(
-            specification with
-            {
-                Options = options with
-                {
-                    Seed = fitSeed,
-                    Reference = reference,
-                    Imputed = settings is not null,
-                    Draws = bootstraps ? draws ?? options.Draws : null,
-                },
-            },
-            [.. sets],
-            work
-        );
+        options = options with
+        {
+            Seed = fitSeed,
+            Reference = reference,
+            Imputed = settings is not null,
+            Draws = bootstraps ? draws ?? options.Draws : null,
+        };
+        return Pipeline.Prepare(asked with { Options = options }, [.. sets], work);
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NativeSem.Reports;
 
 namespace NativeSem.Simulation;
 
@@ -38,46 +39,33 @@ internal static class StudyFrame
             from finding in outcome.Findings.DefaultIfEmpty(new Finding("", double.NaN))
             select (run, outcome, finding),
         ];
-        Column Numbers(string name, Func<Finding, double> cell) =>
-            Column.OfNumbers(
-                name,
-                Array.ConvertAll(rows, row =>
-                    cell(row.Finding) is double value && double.IsFinite(value) ? value : double.NaN
-                )
-            );
+        static double Finite(double value) => double.IsFinite(value) ? value : double.NaN;
         Column Spread(Column byCondition) =>
             byCondition with
             {
                 Values = Array.ConvertAll(rows, row => byCondition[row.Run.Condition - 1]),
             };
-        return new Table(
-            "study",
-            [
-                Column.OfWholes("condition", rows.Select(row => row.Run.Condition)),
-                .. conditions
-                    .SelectMany(condition => condition.Labels)
-                    .Select(label => label.Name)
-                    .Distinct()
-                    .Select(name => Spread(Label(name, conditions))),
-                Spread(Column.OfWholes("n", conditions.Select(condition => condition.Sizes.Sum()))),
-                Column.OfWholes("replication", rows.Select(row => row.Run.Number)),
-                Column.OfTexts("analysis", rows.Select(row => row.Outcome.Analysis)),
-                Column.OfTexts("term", rows.Select(row => row.Finding.Term)),
-                Numbers("est", finding => finding.Value),
-                Numbers("se", finding => finding.Se),
-                Numbers("ci.lower", finding => finding.Lower),
-                Numbers("ci.upper", finding => finding.Upper),
-                Numbers("pvalue", finding => finding.PValue),
-                Column.OfNumbers(
-                    "truth",
-                    Array.ConvertAll(rows, row =>
-                        Truth(truths[row.Run.Condition - 1].GetValueOrDefault(row.Outcome.Analysis), row.Finding.Term)
-                    )
-                ),
-                Column.OfTexts("status", rows.Select(row => row.Outcome.Status)),
-                Column.OfTexts("message", rows.Select(row => row.Outcome.Message)),
-            ]
-        );
+        IEnumerable<string> labels = conditions
+            .SelectMany(condition => condition.Labels)
+            .Select(label => label.Name)
+            .Distinct();
+        return new Frame<(Replication Run, Outcome Outcome, Finding Finding)>("study", rows)
+            .Whole("condition", row => row.Run.Condition)
+            .Add(labels.Select(name => Spread(Label(name, conditions))))
+            .Add(Spread(Column.OfWholes("n", conditions.Select(condition => condition.Sizes.Sum()))))
+            .Whole("replication", row => row.Run.Number)
+            .Text("analysis", row => row.Outcome.Analysis)
+            .Text("term", row => row.Finding.Term)
+            .Number("est", row => Finite(row.Finding.Value))
+            .Number("se", row => Finite(row.Finding.Se))
+            .Number("ci.lower", row => Finite(row.Finding.Lower))
+            .Number("ci.upper", row => Finite(row.Finding.Upper))
+            .Number("pvalue", row => Finite(row.Finding.PValue))
+            .Number("truth", row =>
+                Truth(truths[row.Run.Condition - 1].GetValueOrDefault(row.Outcome.Analysis), row.Finding.Term)
+            )
+            .Text("status", row => row.Outcome.Status)
+            .Text("message", row => row.Outcome.Message);
     }
 
     // Every version of RMSEA and CFI is meant to estimate the complete-data value.

@@ -112,9 +112,8 @@ internal static class ModifierParser
                 double.IsNaN(entry.Number)
                     ? entry.Label ?? ""
                     : throw place.Error(
-                        "a number cannot be a label, nor share c() with one. To fix a parameter "
-                            + "in one group and label it in "
-                            + "another, write both: c(1, NA)*x + c(\"\", b)*x."
+                        "a number cannot be a label, nor share c() with one. To fix a parameter in one group and "
+                            + "label it in another, write both: c(1, NA)*x + c(\"\", b)*x."
                     )
             ),
         ];

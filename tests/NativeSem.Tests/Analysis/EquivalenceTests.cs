@@ -128,7 +128,7 @@ public sealed class EquivalenceTests
     {
         string model = "f =~ " + string.Join(" + ", Enumerable.Range(1, 34).Select(j => $"x{j}"));
         Table data = Samples.Correlated(800, 34, 0.1);
-        FitResult fresh = FitResult.Of(new Fit(Problems.Of(model, options, data)));
+        Findings fresh = Problems.Of(model, options, data).Findings();
         Fitted reusing = Calls.Fit(model, "'threads': 2, " + options, data);
         Assert.InRange(reusing["rmsea.corrected"], 0, 0.02);
         Assert.Equal(fresh.Measures.Values, fresh.Measures.Keys.Select(name => reusing[name]));

@@ -46,15 +46,19 @@ public sealed partial class InvarianceTests
         return silent is not null ? $"{seed} ({analysis}): NaN with no warning"
             : unlike.Length == 0 ? (plain.Numbers.Count > 0 ? null : "")
             : Excuse().IsMatch(plain.Said + changed.Said)
-            && (plain.Said.Length > 0 || IsBlank(changed))
-            && (changed.Said.Length > 0 || IsBlank(plain))
+            && (plain.Said.Length > 0 || IsBlank(changed, plain))
+            && (changed.Said.Length > 0 || IsBlank(plain, changed))
                 ? ""
             : $"{seed} ({analysis}; {other}): {string.Join(", ", unlike.Take(3))}. {plain.Said} || {changed.Said}".ReplaceLineEndings(
                 " "
             );
     }
 
-    private static bool IsBlank(Result result) => double.IsNaN(result["rmsea"]);
+    // Whether it has NaN wherever it departs from the other.
+    private static bool IsBlank(Result result, Result other) =>
+        other.Numbers.Keys.All(name =>
+            name is "npar" or "ntotal" || double.IsNaN(result[name]) || Agree(result[name], other[name])
+        );
 
     private static bool Agree(double a, double b) => a.Equals(b) || Math.Abs(a - b) <= 1e-3 + (2e-4 * Math.Abs(a));
 

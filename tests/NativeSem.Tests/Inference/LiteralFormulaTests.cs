@@ -18,9 +18,9 @@ public sealed class LiteralFormulaTests
     [InlineData(Groups)]
     public void FIML_C_equals_the_formulas_in_every_version(string options)
     {
-        var fit = new Fit(Problems.Of(Model, options, Data));
+        Fit fit = Problems.Of(Model, options, Data).Fit();
         Table found = Calls.Fit(Model, options, Data).Ask("corrections")["corrections"];
-        foreach ((Fit one, string column) in new[] { (fit, "k"), (fit.Baseline(), "k.baseline") })
+        foreach ((Fit one, string column) in new[] { (fit, "k"), (Fit.Baseline(fit.Plan, fit.Stage), "k.baseline") })
         {
             var parts = new Parts(one);
             double[] robust = new double[3],
@@ -52,7 +52,7 @@ public sealed class LiteralFormulaTests
     public void Two_stage_errors_tests_and_corrections_equal_the_formulas(string groups)
     {
         string options = "'missing': 'two.stage', " + groups;
-        var fit = new Fit(Problems.Of(Model, options, Data));
+        Fit fit = Problems.Of(Model, options, Data).Fit();
         var parts = new Parts(fit);
         Fitted found = Calls.Fit(Model, options, Data);
         (Dense omega, Dense h, Dense delta, double n) = (
@@ -65,7 +65,7 @@ public sealed class LiteralFormulaTests
             spread = Literal.Residual(h, delta) * omega;
         Literal.Near(
             bread * delta.Transpose() * h * omega * h * delta * bread,
-            n * Literal.Of(new Uncertainty(fit.Problem).Covariance(fit)!),
+            n * Literal.Of(new MomentErrors(fit.Plan, fit.Stage).Covariance(fit)!),
             1e-6
         );
         (double trace, double square) = (spread.Trace(), (spread * spread).Trace());
@@ -101,7 +101,7 @@ public sealed class LiteralFormulaTests
     {
         public Parts(Fit fit)
         {
-            Problem problem = fit.Problem;
+            var problem = new Problem(fit.Plan, fit.Stage);
             int[] groups = [.. Enumerable.Range(0, problem.Blocks.Count)];
             Dense Stack(Func<double[][], Vector<double>, Dense, Vector<double>, Dense, Dense> block) =>
                 groups

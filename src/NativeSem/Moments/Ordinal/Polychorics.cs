@@ -87,8 +87,9 @@ internal static class Polychorics
 
         if (Named(pair => pair.Adjusted) is string adjusted)
         {
-            yield return $"The table has an empty cell{where} for {adjusted}, and no two rows disagree in their order. Half "
-                + "a row was moved into the empty cells, as lavaan does for 2 × 2 tables, and the correlation depends on that choice.";
+            yield return $"The table has an empty cell{where} for {adjusted}, and no two rows disagree in their "
+                + "order. Half a row was moved into the empty cells, as lavaan does for 2 × 2 tables, and the "
+                + "correlation depends on that choice.";
         }
 
         if (Named(pair => pair.Observed < Math.Min(rows, FewRows)) is string sparse)

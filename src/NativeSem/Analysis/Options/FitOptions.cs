@@ -1,0 +1,183 @@
+using System.Text.Json;
+using NativeSem.Estimation;
+using NativeSem.Model;
+using NativeSem.Moments;
+
+namespace NativeSem.Analysis;
+
+/// <summary>
+/// Declares and reads the options of a fit; a test holds docs/options.md to it. Null leaves a choice to the route.
+/// </summary>
+internal sealed record FitOptions(Options Given)
+{
+    private const string AsLavaan = "As in lavaan";
+
+    private static string[] Sandwiches =>
+        ["robust.sem", "robust.sem.nt", "robust.huber.white", "two.stage", "robust.two.stage"];
+
+    public string? Model { get; init; } =
+        Given.Texts(new("model", "The [syntax](syntax.md)"), "text, or its lines") is string[] lines
+            ? string.Join('\n', lines)
+            : null;
+
+    public ModelDefaults Defaults { get; } =
+        new()
+        {
+            Type = Enum.Parse<ModelType>(
+                Given.Choice(new("type", "R and Python have a function for each", "`sem`"), "sem", "cfa", "growth")
+                    ?? "sem",
+                ignoreCase: true
+            ),
+            StdLv = Given.Flag(new("std.lv", "Factors have variance 1, and each first loading is positive"), false),
+            Orthogonal = Given.Flag(new("orthogonal", "Factors are uncorrelated"), false),
+            GroupEqual = NonEmpty(Given.Texts(new("group.equal", "The kinds of parameter that groups share"))),
+            GroupPartial = NonEmpty(Given.Texts(new("group.partial", "Parameters that they do not share after all"))),
+            AutoFixFirst = Given.Flag(new("auto.fix.first", "Each factor's first loading is 1", AsLavaan)),
+            AutoFixSingle = Given.Flag(new("auto.fix.single", "A sole indicator has no residual", AsLavaan)),
+            AutoVar = Given.Flag(new("auto.var", "Variances are free", AsLavaan)),
+            AutoCovLvX = Given.Flag(new("auto.cov.lv.x", "Exogenous factors covary", AsLavaan)),
+            AutoCovY = Given.Flag(new("auto.cov.y", "The residuals of final outcomes covary", AsLavaan)),
+            IntOvFree = Given.Flag(new("int.ov.free", "Observed variables have free intercepts", AsLavaan)),
+            IntLvFree = Given.Flag(new("int.lv.free", "Factors have free intercepts", AsLavaan)),
+        };
+
+    public bool? FixedX { get; init; } =
+        Given.Flag(new("fixed.x", "Covariates keep their sample moments", "True if complete, under a likelihood"));
+
+    public bool? Means { get; init; } =
+        Given.Flag(new("meanstructure", "Means are modelled", "True with groups, and always under FIML and two-stage"));
+
+    public string? Missing { get; init; } =
+        Given.Choice(
+            new("missing", "`ml` and `direct` are `fiml`, and `fiml.x` is `ml.x`", "`fiml`"),
+            ["fiml", "ml", "direct", "ml.x", "fiml.x", "two.stage", "robust.two.stage", "listwise", "pairwise"]
+        ) switch
+        {
+            "ml" or "direct" => "fiml",
+            "fiml.x" => "ml.x",
+            var other => other,
+        };
+
+    public string? Estimator { get; init; } =
+        Given.Choice(
+            new("estimator", "What is minimised", "`ML`; `WLSMV` for ordinal items"),
+            [.. Analysis.Estimator.All.Select(one => one.Name)]
+        );
+
+    public string? Se { get; init; } =
+        Given.Choice(
+            new("se", "The standard errors", "By the method"),
+            ["standard", "robust", .. Sandwiches, "bootstrap", "boot", "none"]
+        );
+
+    public string? Test { get; init; } =
+        Given.Choice(
+            new("test", "The test of fit; `none` also leaves out the indices", "By the method"),
+            ["standard", "satorra.bentler", "yuan.bentler.mplus", "scaled.shifted", "mean.var.adjusted", "none"]
+        );
+
+    public string? Information { get; init; } =
+        Given.Choice(
+            new("information", "With missing data, `expected` needs MCAR", "`observed` under FIML and two-stage"),
+            ["observed", "expected"]
+        );
+
+    public string? H1Information { get; init; } =
+        Given.Choice(
+            new("h1.information", "`structured` takes ML's weight at the model", "`unstructured` under two-stage"),
+            ["structured", "unstructured"]
+        );
+
+    public IReadOnlyList<string> Aux { get; init; } =
+        Given.Distinct(new("aux", "Auxiliary variables, under FIML, two-stage or FIGLS"));
+
+    public IReadOnlyDictionary<string, (string Item, double Weight)[]> Composites { get; } =
+        CompositeOption.Read(Given);
+
+    public string? Group { get; } = Given.Text(new("group", "The column that holds the groups"));
+
+    public IReadOnlyList<string>? GroupLabels { get; init; } =
+        Given.Raw(new("group.label", "The groups to use, in order", "All, as they appear"), "names")
+            is JsonElement labels
+            ? [.. Options.Items(labels).Select(Label)]
+            : null;
+
+    public bool? AllOrdered { get; init; } =
+        Given.FlagOrNames(new("ordered", "Ordinal items, besides ordered factors; true for all, false for none"));
+
+    public IReadOnlyList<string> Ordered { get; init; } =
+        Given.FlagOrNames("ordered") is null ? Given.Distinct("ordered") : [];
+
+    public IReadOnlyList<double> MissingCodes { get; } =
+        Given.Numbers(new("na.values", "Codes, such as -99, that mean missing")) ?? [];
+
+    public double[]? SampleRows { get; } = Given.Numbers(new("sample.nobs", "The rows behind each `sample.cov`"));
+
+    public bool? RescaleCovariance { get; } =
+        Given.Flag(new("sample.cov.rescale", "`sample.cov` is multiplied by (N − 1)/N", "True under ML"));
+
+    public bool Imputed { get; init; } =
+        Given.Flag(new("imputed", "The data are imputations; R and Python set it for a list of frames"), false);
+
+    public string? Pool { get; init; } =
+        Given.Choice(
+            new("pool", "What is pooled over [imputations](imputation.md#fitting-imputations)", "`estimates`"),
+            ["estimates", "moments"]
+        );
+
+    public string? PoolTest { get; init; } =
+        Given.Choice(
+            new("pool.test", "The test of pooled estimates", "`D4` under a likelihood, else `D2`"),
+            "D4",
+            "D3",
+            "D2"
+        );
+
+    public int? Draws { get; init; } =
+        Given.Whole(
+            new("bootstrap", "The number of bootstrap draws, which are made within groups", "1000"),
+            2,
+            10_000_000
+        );
+
+    public long Seed { get; init; } = Given.Seed();
+
+    public int MostIterations { get; } =
+        Given.WholeOr(Optimizer.DefaultIterations, new("iter.max", "The optimiser's limit for each start"));
+
+    public int MostEmIterations { get; } =
+        Given.WholeOr(SaturatedMoments.DefaultIterations, new("em.iter.max", "The limit for EM"), 1);
+
+    public int RandomStarts { get; } =
+        Given.WholeOr(
+            0,
+            new("rstarts", "Random starts to try even if the first solution [looks right](warnings.md#optima)"),
+            0,
+            100_000
+        );
+
+    public MemoryBudget Budget { get; } = MemoryBudget.Read(Given);
+
+    /// <summary>The way that a study wants the factors of all its replications to point.</summary>
+    public Orientation? Reference { get; init; }
+
+    public static FitOptions Read(Options given)
+    {
+        const string OneSetting = "lavaan's switch, of which we have one setting";
+        var options = new FitOptions(given);
+        given.Choice(new("parameterization", OneSetting), "delta");
+        given.Choice(new("likelihood", OneSetting), "normal");
+        given.Choice(new("mimic", OneSetting), "lavaan");
+        return given.Flag(new("conditional.x", OneSetting), false)
+            ? throw new SemException("conditional.x = TRUE is not supported: covariates are analysed jointly.")
+            : options;
+    }
+
+    private static string Label(JsonElement label) =>
+        label.ValueKind == JsonValueKind.Number
+            ? Wording.Number(Options.AsNumber("group.label", label))
+            : Options.AsTexts("group.label", label).FirstOrDefault("");
+
+    // lavaan writes "" for none.
+    private static string[] NonEmpty(string[]? texts) => [.. (texts ?? []).Where(text => text.Length > 0)];
+}

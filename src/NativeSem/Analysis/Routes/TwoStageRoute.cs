@@ -1,0 +1,91 @@
+using NativeSem.Data;
+using NativeSem.Inference;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+
+namespace NativeSem.Analysis;
+
+/// <summary>
+/// Two stages, FIGLS among them: EM on items and auxiliaries, then a fit to the moments of the model's variables.
+/// </summary>
+internal sealed record TwoStageRoute(Method Method) : Route(Method)
+{
+    public override string[] Estimators => ["ML", "GLS", "FIGLS", "ULS"];
+
+    public override string EstimatorAdvice =>
+        IsMl ? "; for robust errors, use missing = 'robust.two.stage'." : base.EstimatorAdvice;
+
+    public override (string[] Errors, string[] Tests) Offers => ([Method.Missing], Method.MomentTests);
+
+    public override string[] Informations => ["observed", "expected"];
+
+    public override bool TakesAuxiliaries => true;
+
+    public override bool ModelsMeans => true;
+
+    public override bool HasRobustMoments => Method.Missing == "robust.two.stage";
+
+    public override bool HasAdjustedTest => true;
+
+    public override string Title =>
+        IsEfficient ? "Full information"
+        : HasRobustMoments ? "Robust two-stage"
+        : "Two-stage";
+
+    public override string? LeadingTest => HasRobustMoments ? ".scaled" : null;
+
+    /// <summary>The items stay as they are: composites are formed from their moments.</summary>
+    public override CheckedData Prepare(AskedModel model, CheckedData data, Work work) => data;
+
+    public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places) =>
+        SaturatedStage.Run(plan, samples, places, required: true, (em, place) =>
+            plan.Composition.Block(em, Method.Expected, HasRobustMoments, place, plan.Work) with
+            {
+                TestCount = em.Data.Count - (IsEfficient ? 1 : 0),
+            }
+        );
+
+    public override void AddTests(FitTests tests)
+    {
+        FitIndices usual = tests.AddPlain(IsEfficient);
+        if (!IsEfficient)
+        {
+            tests.AddResidual(usual, forSmallSamples: false);
+        }
+
+        tests.Measures.AddUsual(usual);
+        tests.AddScaled(usual, robust: IsMl);
+        TwoStageCorrections.Add(tests);
+    }
+
+    public override bool HasCorrections(Plan plan) => true;
+
+    public override SaturatedMoments ItemMoments(FirstStage stage, int group) => stage.Saturated[group];
+
+    /// <summary>
+    /// The same estimator with the normal-theory covariance of stage 1, and with that of complete data.
+    /// </summary>
+    public override (Matrix? Observed, Matrix? Complete) MissingInformation(Fit fit, MomentErrors errors)
+    {
+        (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
+        Matrix? Covariance(IEnumerable<MomentBlock> blocks)
+        {
+            var other = new FirstStage([.. blocks], stage.Places);
+            return Errors(plan, other)
+                .SandwichWith(group => other.Blocks[group].Covariance.Value)
+                .Analyze(fit.Solution, withCovariates: false)
+                .Covariance.Scale(1 / stage.Count);
+        }
+
+        return !errors.Affordable("It")
+            ? (null, null)
+            : (
+                Covariance(
+                    stage.Saturated.Select(em =>
+                        plan.Composition.Block(em, Method.Expected, robust: false, "", plan.Work)
+                    )
+                ),
+                Covariance(stage.Blocks.Select(block => MomentBlock.OfNormal(block.Rows, block.Units, block.Normal)))
+            );
+    }
+}

@@ -1,0 +1,95 @@
+using NativeSem.Data;
+using NativeSem.Model;
+using NativeSem.Moments;
+
+namespace NativeSem.Analysis;
+
+/// <summary>Step 1: the model as it was written, with its options, before any data are read.</summary>
+internal sealed record AskedModel(FitOptions Options, ModelSource Source, Composition Composition)
+{
+    public bool HasComposites => Source.Observed.Any(Options.Composites.ContainsKey);
+
+    public static AskedModel Read(FitOptions options, Table? parameterTable = null)
+    {
+        ModelSource source = (options.Model, parameterTable) switch
+        {
+            (string syntax, null) => ModelSource.FromSyntax(syntax),
+            (null, Table table) => ModelSource.FromTable(table),
+            _ => throw new SemException("Give one model: lavaan syntax in the option 'model', or a parameter table."),
+        };
+        return
+            source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
+                is string latent
+            ? throw new SemException(
+                $"'{latent}' is a latent variable of the model, so it cannot be a composite or an auxiliary."
+            )
+            : new AskedModel(options, source, new Composition(source.Observed, options.Composites, options.Aux));
+    }
+
+    /// <summary>The columns that a fit reads, among the available ones.</summary>
+    public string[] Columns(IReadOnlyList<string> available)
+    {
+        string[] columns = [.. Composition.Columns.Concat(Options.Group is null ? [] : [Options.Group]).Distinct()];
+        NumericColumns.Require(columns.Concat(Options.Ordered), available);
+        return columns;
+    }
+
+    public Dataset Select(Table data, Work work) =>
+        new(
+            data,
+            new Selection(Composition.Columns)
+            {
+                Group = Options.Group,
+                GroupLabels = Options.GroupLabels,
+                MissingCodes = Options.MissingCodes,
+                Required = Options.Missing == "listwise" ? Composition.Columns : [],
+            },
+            work
+        );
+
+    /// <summary>
+    /// Whether the model's variables are ordinal. A mix is refused; ordered covariates count as numbers.
+    /// </summary>
+    public bool IsOrdinal(IReadOnlyList<Column> columns, List<string> warnings)
+    {
+        string[] factors =
+        [
+            .. columns.Where(column => column.Kind == ColumnKind.Ordered).Select(column => column.Name),
+        ];
+        if (Options.AllOrdered != true && factors.Length + Options.Ordered.Count + Source.Thresholded.Count == 0)
+        {
+            return false;
+        }
+
+        string[] ordinal =
+        [
+            .. Source
+                .Observed.Except(Source.Covariates)
+                .Where(name =>
+                    Options.Ordered.Contains(name)
+                    || Source.Thresholded.Contains(name)
+                    || (Options.AllOrdered ?? (factors.Contains(name) && !Options.Composites.ContainsKey(name)))
+                ),
+        ];
+        if (ordinal.Length > 0 && ordinal.Length < Source.Observed.Count)
+        {
+            string[] others = [.. Source.Observed.Except(ordinal)];
+            throw new SemException(
+                $"A mix of ordinal variables ({Wording.Names(ordinal)}) with continuous ones or covariates "
+                    + $"({Wording.Names(others)}) is not supported. Make all of them ordinal outcomes, or treat all as "
+                    + "continuous with ordered = FALSE."
+            );
+        }
+
+        string[] numeric = [.. factors.Union(Options.Ordered.Intersect(Composition.Columns)).Except(Options.Aux)];
+        if (ordinal.Length == 0 && numeric.Length > 0 && Options.AllOrdered != false)
+        {
+            warnings.Add(
+                $"Covariates and the items of composites are taken as numbers, ordered factors by their ranks "
+                    + $"1, 2, and so on: {Wording.Names(numeric)}."
+            );
+        }
+
+        return ordinal.Length > 0;
+    }
+}

@@ -1,0 +1,108 @@
+using NativeSem.Model;
+using NativeSem.Syntax;
+
+namespace NativeSem.Analysis;
+
+/// <summary>Step 4: the defaults and the hidden rows that make a written model complete.</summary>
+internal static class ModelCompletion
+{
+    public static Plan Complete(AskedModel model, CheckedData data, Route route, ParameterTable? stored, Work work)
+    {
+        (FitOptions options, ModelSource source, List<string> notes) = (model.Options, model.Source, []);
+        bool givenMeans = data.Moments.Find("sample.mean") is not null,
+            fixedX = FixesCovariates(options, source, route, [.. data.Incomplete.Intersect(source.Covariates)], notes);
+        ParameterTable table = source.Expand(
+            options.Defaults with
+            {
+                FixedX = fixedX,
+                Means = options.Means
+                    ?? (route.ModelsMeans || givenMeans || (data.Labels.Count > 1 && data.HasRows && !source.IsTable)),
+                GroupCount = data.Labels.Count,
+                Thresholds = data.Scales.ToDictionary(scale => scale.Name, scale => scale.Values.Length - 1),
+            }
+        );
+        table = stored is null || table.FreesTheSameAs(stored) ? table : stored.InOrder(table.Observed);
+        if (table.HasMeans && options.Means == false)
+        {
+            throw new SemException("meanstructure = FALSE does not go with a model that has intercepts or means.");
+        }
+
+        if (table.HasMeans && !data.HasRows && !givenMeans)
+        {
+            throw new SemException("The model has a mean structure, so sample.mean is needed.");
+        }
+
+        if (options.Composites.Keys.Except(source.Observed).ToList() is { Count: > 0 } unused)
+        {
+            notes.Add($"The model does not use the composite{(unused.Count > 1 ? "s" : "")} {Wording.Names(unused)}.");
+        }
+
+        return new Plan(
+            options,
+            model.Composition,
+            data,
+            route,
+            route.WithHiddenRows(table, options),
+            fixedX,
+            notes,
+            work
+        );
+    }
+
+    /// <summary>Free means change nothing else, so a model without a mean structure gets hidden ones.</summary>
+    public static IEnumerable<Parameter> FreeMeans(ParameterTable table)
+    {
+        HashSet<string> exogenous = [.. table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs)];
+        return Enumerable.Range(0, table.GroupCount).SelectMany(g => table.Observed.Select(name => Mean(name, g)));
+
+        Parameter Mean(string name, int g) =>
+            new(name, Operator.Intercept, "", g)
+            {
+                Free = !exogenous.Contains(name),
+                Exogenous = exogenous.Contains(name),
+                Hidden = true,
+            };
+    }
+
+    // Covariates are modelled where their moments have sampling error of their own, and where no likelihood factors
+    // into their part and the rest.
+    private static bool FixesCovariates(
+        FitOptions options,
+        ModelSource source,
+        Route route,
+        IReadOnlyList<string> incomplete,
+        List<string> notes
+    )
+    {
+        if (source.Covariates.Count == 0 || options.FixedX == false)
+        {
+            return options.FixedX ?? true;
+        }
+
+        string? reason =
+            source.HasFreeCovariates ? "the parameter table frees their moments"
+            : !route.IsLikelihood ? "this estimator fits their moments with all the others"
+            : route.Method.Missing == "fiml" && incomplete.Count > 0
+                ? $"{Wording.Names(incomplete)} {(incomplete.Count == 1 ? "is" : "are")} "
+                    + "incomplete and no row is to be dropped"
+            : null;
+        if (reason is not null && options.FixedX == true)
+        {
+            throw new SemException(
+                $"fixed.x = TRUE cannot be met: the covariates must be modelled, because {reason}. Leave fixed.x out"
+                    + (
+                        route.Method.Missing == "fiml"
+                            ? ", or use missing = 'ml.x' to fix them at their EM moments."
+                            : "."
+                    )
+            );
+        }
+
+        if (reason is not null && !source.HasFreeCovariates)
+        {
+            notes.Add($"The covariates are modelled (fixed.x = FALSE), because {reason}.");
+        }
+
+        return reason is null;
+    }
+}

@@ -1,0 +1,156 @@
+using NativeSem.Estimation;
+using NativeSem.Inference;
+using NativeSem.Model;
+using NativeSem.Moments;
+using NativeSem.Numerics;
+
+namespace NativeSem.Analysis;
+
+/// <summary>
+/// Step 7: errors and scaling traces for the fits to one first stage, which share its large matrices. This class has
+/// them from the covariance Γ of the moments; a likelihood has its own.
+/// </summary>
+internal class MomentErrors(Plan plan, FirstStage stage)
+{
+    private readonly Dictionary<Fit, SandwichResult> results = [];
+    private readonly Matrix?[] covariances = new Matrix?[stage.Blocks.Count];
+    private Sandwich? sandwich;
+
+    public List<string> Warnings { get; } = [];
+
+    protected Plan Plan => plan;
+
+    protected FirstStage Stage => stage;
+
+    protected Method Method => plan.Route.Method;
+
+    /// <summary>The estimator's weight with the Γ that its errors use.</summary>
+    protected Sandwich Sandwich =>
+        sandwich ??= SandwichWith(group =>
+            covariances[group] ??= GivenCovariates(stage.Blocks[group], stage.Blocks[group].Covariance.Value)
+        );
+
+    public Sandwich SandwichWith(Func<int, Matrix> covariance) => new(stage.Shares, covariance, Weight, plan.Work);
+
+    /// <summary>The estimator's weight H.</summary>
+    public IWeight Weight(ModelState state, int group) =>
+        Method.Structured ? NormalWeight.Information(state.Groups[group].Normal()) : stage.Weights(plan)[group];
+
+    public ParameterEstimates Parameters(Fit fit, Draws? draws) =>
+        draws is null
+            ? ParameterEstimates.Of(fit.Solution, Covariance(fit))
+            : ParameterEstimates.Of(fit.Solution, null) with
+            {
+                Covariance = draws.Covariance,
+            };
+
+    /// <summary>The covariance of the free directions, or null if it was not asked for or cannot be had.</summary>
+    public Matrix? Covariance(Fit fit, string? se = null)
+    {
+        se ??= Method.Se;
+        Matrix? covariance = fit.IsSound && se is not ("none" or "bootstrap") ? PerRow(fit, se) : null;
+        if (covariance is not null && double.IsNaN(covariance.Trace()))
+        {
+            Warnings.Add(
+                "There are no standard errors: the estimator's weights leave them too few digits. Give the variables "
+                    + "like variances."
+            );
+            return null;
+        }
+
+        return covariance?.Scale(1 / stage.Count);
+    }
+
+    /// <summary>tr(UΓ) and tr((UΓ)²) of the scaled test; NaN where they cannot be had.</summary>
+    public (double Trace, double Square) Traces(Fit fit) =>
+        fit.IsSound && stage.Failure is null && Affordable("The scaled test")
+            ? SoundTraces(fit)
+            : (double.NaN, double.NaN);
+
+    /// <summary>Δ′HΔ and Δ′HΓHΔ, for a difference test.</summary>
+    public virtual (Matrix Bread, Matrix Meat) DifferenceMatrices(Fit fit) => Sandwich.Project(fit.Solution).Both;
+
+    /// <summary>The same for score tests, which need no second matrix unless they are scaled.</summary>
+    public virtual (Matrix Bread, Matrix? Meat) ScoreMatrices(Solution probed, bool scaled) =>
+        scaled ? Sandwich.Project(probed).Both : (Sandwich.Information(probed), null);
+
+    /// <summary>As in lavaan, residuals have their errors from Γ at the saturated moments.</summary>
+    public virtual (Matrix Gamma, IWeight Weight) ResidualMatrices(Fit fit, int group) =>
+        (GivenCovariates(stage.Blocks[group], stage.Blocks[group].Covariance.Value), Weight(fit.State, group));
+
+    /// <summary>The Hessian that bootstrap draws may start from, if it is worth having.</summary>
+    public virtual Matrix? StartingHessian(Fit fit) => null;
+
+    /// <summary>Adds the log-likelihood and what follows from it, if there is one.</summary>
+    public virtual void AddLikelihood(Measures measures, Fit fit) { }
+
+    /// <summary>Whether p* × p* matrices fit the memory budget. If not, warns that the step is left out.</summary>
+    public bool Affordable(string step)
+    {
+        if (plan.Shortfall(stage) is not string shortfall)
+        {
+            return true;
+        }
+
+        Warnings.Add($"{step} had to be left out: {shortfall}.");
+        return false;
+    }
+
+    /// <summary>The covariance of √N times the free directions.</summary>
+    protected virtual Matrix? PerRow(Fit fit, string se) =>
+        !Affordable("Standard errors") ? null
+        : se == "standard" ? Inverse(fit, Sandwich.Information(fit.Solution))
+        : Result(fit).Covariance.Copy();
+
+    protected virtual (double Trace, double Square) SoundTraces(Fit fit) =>
+        (Result(fit).Trace, Result(fit).SquareTrace);
+
+    /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
+    protected Matrix GivenCovariates(MomentBlock block, Matrix gamma)
+    {
+        int p = block.Normal.Variables;
+        if (CovariateMap(block) is not Matrix selection)
+        {
+            return gamma;
+        }
+
+        Matrix map = NormalWeight.CrossCovariance(
+            new NormalMoments(new double[p], Matrix.Identity(p)),
+            block.Normal.Prediction(selection)
+        );
+        for (int a = 0; a < p; a++)
+        {
+            map.Block(0, MomentLayout.Index(p, a, a), map.Rows, 1).Scale(0.5);
+        }
+
+        return Product.Sandwich(Matrix.Identity(map.Rows).Add(map, -1), gamma, plan.Work);
+    }
+
+    protected Matrix? Inverse(Fit fit, Matrix information)
+    {
+        if (Cholesky.Try(information.Corner(fit.Solution.FreeDirections), 1e-11) is Cholesky factor)
+        {
+            return factor.InverseInPlace();
+        }
+
+        Warnings.Add(
+            "There are no standard errors: the information matrix is not positive definite in "
+                + $"{Wording.List(fit.Solution.Singular(information, 1e-11))}. The model may "
+                + "not be identified by these data."
+        );
+        return null;
+    }
+
+    /// <summary>The matrix that leads to the fixed covariates, or null if there are none.</summary>
+    protected Matrix? CovariateMap(MomentBlock block) =>
+        plan.FixedCovariates is { Length: > 0 } covariates ? block.Units.OfSome(covariates).Map : null;
+
+    private SandwichResult Result(Fit fit)
+    {
+        bool squared =
+            Method.Scaling > Scaling.Mean || (plan.Route.HasAdjustedTest && fit.Solution.Structure.Table == plan.Table);
+        return results.TryGetValue(fit, out SandwichResult? result)
+            ? result
+            : results[fit] = Sandwich.Analyze(fit.Solution, withCovariates: false, squared);
+    }
+}
