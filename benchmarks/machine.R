@@ -20,18 +20,20 @@ against_product <- function(name, most) {
   show_cost(paste0("`", name, "` against a 2000 x 2000 product"), result$times[1], result$times[2], most)
 }
 
-sections$wide <- function() against_product("wide", 4)
-sections$tall <- function() against_product("tall", 1.5)
+sections$wide <- function() against_product("wide", 1)
+sections$tall <- function() against_product("tall", 0.6)
 
 sections$threads <- function() {
   cases <- list(
     list("`wide`", "wide", 1.6), list("`tall`", "tall", 1.6),
-    list("the bootstrap", "cell", 1.6, se = "bootstrap", bootstrap = 1000, seed = 1), list("`cell`", "cell", 0.97)
+    list("the bootstrap", "cell", 1.6, se = "bootstrap", bootstrap = 1000, seed = 1), list("`cell`", "cell", 0.97),
+    list("`inventory`", "inventory", 1.6), list("`scales`", "scales", 1.6), list("`countries`", "countries", 1.6),
+    list("`booklets`", "booklets", 1.6)
   )
   for (case in cases) {
     job <- workload(case[[2]])
     on <- function(threads) function() do.call(report, c(list(job, threads), case[-(1:3)]))
-    result <- race(on(2), on(1), least = 9)
+    result <- race(on(2), on(1), least = if (case[[2]] %in% c("inventory", "scales", "booklets")) 3 else 9)
     stopifnot(identical(result$values[[1]], result$values[[2]]))
     show_speed(paste("Two threads against one on", case[[1]]), result$times[1], result$times[2], case[[3]])
   }
@@ -78,25 +80,16 @@ extra_memory <- function(job) {
   as.numeric(system2(rscript, c("benchmarks/memory.R", saved), stdout = TRUE))
 }
 
+show_memory <- function(name, job, budget) {
+  used <- extra_memory(job)
+  show_row(paste("Extra peak memory on", name), paste(round(used), "MB"), paste(budget, "MB"), used / budget, most = 1)
+}
+
 sections$growth <- function() {
   on <- function(job) function() stopifnot(is.finite(report(job)$measures[["rmsea.corrected"]]))
   rows <- race(on(factor_job(28000, 5, 5, 0.3, 1:20)), on(factor_job(2800, 5, 5, 0.3, 1:20)))
   show_cost("Ten times the rows of `survey`", rows$times[1], rows$times[2], 10)
-
-  # The work is cubic in the number of moments.
-  largest <- factor_job(2000, 12, 10, 0.1)
-  variables <- race(on(largest), on(workload("wide")), least = 1)
-  show_cost("120 variables against `wide`", variables$times[1], variables$times[2], (120 * 123 / (60 * 63))^3)
   tall <- workload("tall")
-  budgets <- list(
-    list("`tall`", tall, 8 * prod(dim(tall$data)) / 1e6), list("`wide`", workload("wide"), 300),
-    list("120 variables", largest, 3000)
-  )
-  for (case in budgets) {
-    used <- extra_memory(case[[2]])
-    show_row(
-      paste("Extra peak memory on", case[[1]]), paste(round(used), "MB"), paste(case[[3]], "MB"), used / case[[3]],
-      most = 1
-    )
-  }
+  show_memory("`tall`", tall, 8 * prod(dim(tall$data)) / 1e6)
+  show_memory("`wide`", workload("wide"), 300)
 }

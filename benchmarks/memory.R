@@ -5,6 +5,6 @@ megabytes <- function(field) {
 }
 invisible(gc())
 before <- megabytes("^VmRSS")
-fit <- nativesem::nsem_cfa(job$model, job$data, threads = 1)
+fit <- suppressWarnings(do.call(nativesem::nsem_cfa, c(list(job$model, job$data, threads = 1), job$options)))
 stopifnot(is.finite(nativesem::nsem_measures(fit)[["rmsea.corrected"]]))
 cat(megabytes("^VmHWM") - before, "\n")

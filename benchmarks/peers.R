@@ -17,10 +17,10 @@ against_lavaan <- function(name, target, measures, least = 3) {
 # lavaan's cfa() finds its own functions through the search path.
 suppressMessages(library(lavaan))
 corrected <- c("logl", "rmsea.robust", "cfi.robust")
-sections$cell <- function() against_lavaan("cell", 250, corrected, least = 5)
-sections$survey <- function() against_lavaan("survey", 1500, corrected, least = 1)
-sections$auxiliary <- function() against_lavaan("auxiliary", 120, c("chisq.scaled", "cfi.scaled"), least = 5)
-sections$ordinal <- function() against_lavaan("ordinal", 60, c("chisq.scaled", "cfi.scaled"), least = 5)
+sections$cell <- function() against_lavaan("cell", 600, corrected, least = 5)
+sections$survey <- function() against_lavaan("survey", 6000, corrected, least = 1)
+sections$auxiliary <- function() against_lavaan("auxiliary", 300, c("chisq.scaled", "cfi.scaled"), least = 5)
+sections$ordinal <- function() against_lavaan("ordinal", 100, c("chisq.scaled", "cfi.scaled"), least = 5)
 
 sections$bootstrap <- function() {
   job <- workload("cell")

@@ -12,7 +12,7 @@ if (Sys.getenv("NATIVESEM_BENCHMARK") == "") {
 
 suppressMessages(library(nativesem))
 sections <- list()
-for (file in c("timing", "peers", "machine", "hosts")) source(file.path("benchmarks", paste0(file, ".R")))
+for (file in c("timing", "peers", "machine", "large", "hosts")) source(file.path("benchmarks", paste0(file, ".R")))
 chosen <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(sections), TRUE) else names(sections)
 
 cat(sprintf(

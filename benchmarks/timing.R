@@ -5,9 +5,22 @@ folder <- tempfile("workloads")
 stopifnot(system2(rscript, c("benchmarks/workloads.R", folder)) == 0)
 
 # The options of each workload, in the spelling that lavaan shares.
-methods <- list(auxiliary = list(missing = "two.stage"), ordinal = list(ordered = TRUE, estimator = "WLSMV"))
+methods <- list(
+  auxiliary = list(missing = "two.stage"), ordinal = list(ordered = TRUE, estimator = "WLSMV"),
+  countries = list(missing = "fiml", group = "country", group.equal = c("loadings", "intercepts"))
+)
+
+# One factor on sums of ten items each.
+as_scales <- function(data) {
+  composites <- split(names(data), paste0("s", ceiling(seq_along(data) / 10)))
+  model <- paste("g =~", paste(names(composites), collapse = " + "))
+  list(model = model, data = data, options = list(missing = "two.stage", composites = composites))
+}
 
 workload <- function(name) {
+  if (name == "scales") {
+    return(as_scales(workload("inventory")$data))
+  }
   path <- file.path(folder, name)
   list(
     model = readLines(paste0(path, ".lav")),

@@ -97,7 +97,7 @@ class Fit:
 
     def vcov(self) -> pd.DataFrame:
         """The covariance matrix of the free parameters."""
-        return self._tables["vcov"].to_pandas()
+        return self._tables["vcov"].to_pandas() if "vcov" in self._tables else self._ask("vcov", {})
 
     def fitted(self) -> Any:
         """The implied `Moments`; for several groups, a dict of them by label."""
@@ -147,6 +147,8 @@ class Fit:
 
     def table(self, name: str) -> Any:
         """Any table of the fit, such as "groups", "sample.cov" or "bootstrap"; a dict by label if each group has it."""
+        if name == "vcov":
+            return self.vcov()
         return self._tables.by_group(self._tables.each(name)) if name in self._tables else self._tables[name]
 
     def __repr__(self) -> str:

@@ -52,6 +52,8 @@ def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
     moments = _moment_tables(options.pop("sample_cov", None), options.pop("sample_mean", None))
     imputed = not isinstance(data, (pd.DataFrame, Mapping, np.ndarray, pd.Series, str)) and isinstance(data, Iterable)
     options = with_own(options, type=kind, imputed=imputed or None)
+    if options.get("group") is not None and "vcov.compact" not in options:
+        options.setdefault("vcov_compact", True)
     tables = []
     if isinstance(model, str) or not isinstance(model, (pd.DataFrame, Mapping)):
         options["model"] = model

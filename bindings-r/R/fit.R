@@ -19,6 +19,7 @@ fit_model <- function(type, model, data, options, source = NULL) {
   }
   moments <- names(options) %in% c("sample.cov", "sample.mean")
   request <- c(options[!moments], type = type)
+  if (!is.null(request[["group"]]) && is.null(request[["vcov.compact"]])) request[["vcov.compact"]] <- TRUE
   given <- list()
   if (is.character(model)) {
     request <- c(request, list(model = unname(model)))

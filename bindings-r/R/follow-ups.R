@@ -56,6 +56,9 @@ nsem_diagram <- function(fit, standardized = FALSE) {
 }
 
 nsem_table <- function(fit, name) {
+  if (identical(name, "vcov") && is.null(checked(fit)$tables[["vcov"]])) {
+    return(ask(fit, "vcov"))
+  }
   if (!isTRUE(name %in% names(checked(fit)$tables))) refuse("This fit has no table '", name[1], "'.")
   by_group(each_value(fit$tables, name), fit$tables)
 }

@@ -19,7 +19,7 @@ summary.nsem_fit <- function(object, ...) as_text(follow_up(object, "summary", .
 
 coef.nsem_fit <- function(object, ...) fit_table(object, "coef")
 
-vcov.nsem_fit <- function(object, ...) fit_table(object, "vcov")
+vcov.nsem_fit <- function(object, ...) nsem_table(object, "vcov")
 
 nobs.nsem_fit <- function(object, ...) as.integer(fit_table(object, "fit")[["nobs"]])
 

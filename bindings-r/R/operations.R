@@ -53,8 +53,9 @@ progress_bar <- function() {
   width <- 0
   list(
     draw = function(step, done, total) {
-      if (total > 0) {
-        line <- sprintf("%s [%-30s] %.0f/%.0f", step, strrep("=", 30 * done / total), done, total)
+      if (nzchar(step)) {
+        line <- paste(step, "...")
+        if (total > 0) line <- sprintf("%s [%-30s] %.0f/%.0f", step, strrep("=", 30 * done / total), done, total)
         width <<- max(width, nchar(line))
         cat("\r", formatC(line, width = -width), sep = "", file = stderr())
       }

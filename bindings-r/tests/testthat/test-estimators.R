@@ -107,10 +107,10 @@ test_that("imputations from mice and Amelia pool by Rubin's rules", {
 
 test_that("a factor's sole indicator has no residual even if it is a factor", {
   model <- "f =~ x1 + x2 + x3 + x4; g =~ f; g ~ x7"
-  for (std_lv in c(FALSE, TRUE)) {
-    ours <- nsem_sem(model, complete, missing = "listwise", std.lv = std_lv)
-    expect_as_lavaan(ours, sem(model, complete, std.lv = std_lv))
-  }
+  expect_as_lavaan(nsem_sem(model, complete, missing = "listwise"), sem(model, complete))
+
+  # Under std.lv the two loadings of the chain cannot be told apart, in lavaan either.
+  expect_warning(nsem_sem(model, complete, missing = "listwise", std.lv = TRUE), "not identified")
 })
 
 test_that("year of birth and its square give lavaan's fit for the centred year", {

@@ -41,6 +41,8 @@ internal static class FitOperations
         return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
     }
 
+    public static TableSet Covariance(Request request) => [CovarianceTable.Whole(Stored(request).Parameters)];
+
     public static TableSet Corrections(Request request)
     {
         StoredFit fit = Stored(request);
@@ -59,7 +61,16 @@ internal static class FitOperations
             .Number("tli", version => version.Tli)
             .Number("chisq", _ => versions[0].Model.Statistic)
             .Number("baseline.chisq", _ => versions[0].Baseline.Statistic);
-        return [table, Table.OfTexts("warnings", corrected.Warnings.Concat(CorrectedIndices.Cautions(versions)))];
+        return
+        [
+            table,
+            Table.OfTexts(
+                "warnings",
+                corrected.Warnings.Concat(
+                    corrected.Omission is string omission ? [omission] : CorrectedIndices.Cautions(versions)
+                )
+            ),
+        ];
     }
 
     public static TableSet Standardized(Request request)

@@ -42,7 +42,7 @@ internal static class SaturatedOperation
         SaturatedMoments[] saturated = [.. dataset.Groups.Select(one => SaturatedMoments.Of(one, work, iterations))];
         List<string> warnings = Check(saturated, composition.Items, places, acov || fmi || composites.Count > 0);
         int moments = MomentLayout.Count(composition.Columns.Count);
-        if ((acov || fmi) && budget.Shortfall(moments, SaturatedInformation.Matrices) is string shortfall)
+        if ((acov || fmi) && budget.Shortfall(moments, DenseInformation.Matrices) is string shortfall)
         {
             throw new SemException($"The asymptotic covariance cannot be computed: {shortfall}.");
         }

@@ -6,7 +6,8 @@ namespace NativeSem;
 /// </summary>
 internal sealed class SpareArrays
 {
-    private const int Most = 2;
+    /// <summary>Beyond the two newest arrays, no more cells than this are held back from the collector.</summary>
+    private const long MostCells = 1 << 22;
 
     private readonly List<double[]> arrays = [];
 
@@ -15,9 +16,9 @@ internal sealed class SpareArrays
         lock (arrays)
         {
             arrays.Insert(0, array);
-            if (arrays.Count > Most)
+            while (arrays.Skip(2).Sum(spare => (long)spare.Length) > MostCells)
             {
-                arrays.RemoveAt(Most);
+                arrays.RemoveAt(arrays.Count - 1);
             }
         }
     }

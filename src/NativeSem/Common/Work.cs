@@ -65,6 +65,19 @@ internal sealed class Work
         }
     }
 
+    /// <summary>The results of independent items, which <see cref="For"/> runs.</summary>
+    public T[] Map<T>(int count, double cost, Func<int, T> body)
+    {
+        var results = new T[count];
+        For(count, cost, item => results[item] = body(item));
+        return results;
+    }
+
+    /// <summary>
+    /// Names a long step for the progress bar, unless it is part of another, until it is disposed of.
+    /// </summary>
+    public Named Name(string step) => new(this, watch.Name(step));
+
     /// <summary>
     /// Runs independent items, on several threads if they cost about <paramref name="cost"/> operations in all. The
     /// items must not depend on the thread count: that keeps results the same to the bit. If several throw, the first
@@ -92,6 +105,18 @@ internal sealed class Work
         HelperThreads.Offer(loop.Execute, threads - 1);
         loop.Execute();
         loop.Join();
+    }
+
+    /// <summary>A step of unknown length.</summary>
+    public readonly struct Named(Work work, bool began) : IDisposable
+    {
+        public void Dispose()
+        {
+            if (began)
+            {
+                work.watch.Name("");
+            }
+        }
     }
 
     // Nothing here allocates, so a lack of memory cannot end the loop while another thread is still in it.
@@ -177,6 +202,13 @@ internal sealed class Work
             (step, done, total) = (name, 0, count);
             Report(always: true);
             return true;
+        }
+
+        public bool Name(string name)
+        {
+            bool free = OnCaller && total == 0 && (step.Length == 0 || name.Length == 0);
+            step = free ? name : step;
+            return free;
         }
 
         public void Advance() => Interlocked.Increment(ref done);

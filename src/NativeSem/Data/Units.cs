@@ -25,7 +25,7 @@ internal sealed record Units(double[] Centre, double[] Scale)
     /// <summary>The units in which a covariance of plain variables is the identity, if it is nearly singular.</summary>
     public Units Whitening(Matrix covariance) =>
         Cholesky.Try(covariance, Conditioning.Exact) is { LeastPivot: < Conditioning.Poor } factor
-            ? Sheared(factor.Whiten(Matrix.Identity(covariance.Rows)))
+            ? Sheared(factor.Whitening())
             : this;
 
     /// <summary>A variable's share of the log-determinant of the change from these units to raw ones.</summary>

@@ -71,7 +71,7 @@ internal sealed class ConstrainedStep
     /// <summary>Keeps the dual solvable when constraints repeat or contradict one another.</summary>
     private const double Ridge = 1e-11;
 
-    public ConstrainedStep(Matrix inverseHessian, ReadOnlySpan<double> gradient, Linearization at)
+    public ConstrainedStep(InverseHessian inverseHessian, ReadOnlySpan<double> gradient, Linearization at)
     {
         int count = at.Values.Length;
         Direction = inverseHessian.Times(gradient);
@@ -80,8 +80,13 @@ internal sealed class ConstrainedStep
         double[] reduced = gradient.ToArray();
         if (count > 0)
         {
-            Matrix moves = Product.Of(at.Jacobian, inverseHessian),
-                gram = Product.Symmetric(moves, at.Jacobian.T);
+            var moves = new Matrix(count, Direction.Length);
+            for (int i = 0; i < count; i++)
+            {
+                inverseHessian.Times(at.Jacobian.Row(i)).CopyTo(moves.Row(i));
+            }
+
+            Matrix gram = Product.Symmetric(moves, at.Jacobian.T);
             double[] units = [.. gram.Diagonal().Select(cell => cell > 0 ? 1 / Math.Sqrt(cell) : 0)];
             double[] ahead = Vectors.Sum(at.Values, 1, at.Jacobian.Times(Direction));
             Vectors.Multiply(ahead, ahead, units);

@@ -56,7 +56,7 @@ internal sealed class MeanChart
     /// <summary>The model after a step, with intercepts that put the means where the step's tangent would.</summary>
     public static ModelState? Move(MeanChart? chart, ModelState from, double length, double[] direction)
     {
-        ModelState? to = from.Structure.Evaluate(Vectors.Sum(from.Theta, length, direction));
+        ModelState? to = from.Structure.Evaluate(Vectors.Sum(from.Theta, length, direction), from.Groups[0].Work);
         if (chart is null || to is null)
         {
             return to;
@@ -98,7 +98,7 @@ internal sealed class MeanChart
         var rows = new Matrix(state.Structure.Dimension, p * state.Groups.Length);
         foreach ((int group, PathState path) in state.Groups.Index())
         {
-            path.MeanJacobian.CopyTo(rows.Block(0, group * p, rows.Rows, p));
+            rows.AddAt(path.Model.Coordinates, [.. Enumerable.Range(group * p, p)], path.MeanJacobian);
         }
 
         return rows;

@@ -45,24 +45,20 @@ internal sealed record Metric(ModelState State, (Matrix Jacobian, IWeight? Weigh
             work
         );
 
-    /// <summary>
-    /// The cross-products of directions, which may leave out the last coordinates; null for all coordinates.
-    /// </summary>
-    public Matrix Products(Matrix? directions)
-    {
-        int size = directions?.Rows ?? State.Structure.FittedCount;
-        var sum = new Matrix(size, size);
-        foreach ((Matrix jacobian, IWeight? weight, double share) in Parts)
-        {
-            Work.Poll();
-            Matrix rows = directions is null
-                ? jacobian
-                : Product.Of(directions, jacobian.TopRows(directions.Columns), Work);
-            Product.AddUpper(sum, share, weight?.Apply(rows, Work) ?? rows, rows.T, Work);
-        }
+    public Bordered Products(Directions directions) =>
+        directions.Sum(
+            group =>
+            {
+                (Matrix jacobian, IWeight? weight, double share) = Parts[group];
+                Matrix rows = directions.Along(group, jacobian, Work);
+                return Product.Symmetric(weight?.Apply(rows, Work) ?? rows, rows.T, Work).Scale(share);
+            },
+            Work
+        );
 
-        return sum.Mirror();
-    }
+    /// <summary>The cross-products of the directions in the rows of a matrix.</summary>
+    public Matrix Products(Matrix directions) =>
+        Products(Directions.Of(State.Structure, directions, isRotated: true)).Dense();
 
     /// <summary>
     /// Orthonormal combinations of directions. One that is stretched beyond the doubt is kept only if the moments move

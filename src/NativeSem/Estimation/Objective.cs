@@ -5,7 +5,21 @@ using NativeSem.Numerics;
 namespace NativeSem.Estimation;
 
 /// <summary>An objective's value and gradient at a model's state, with each group's share of the value.</summary>
-internal sealed record Evaluation(ModelState State, double Value, double[] Gradient, double[] GroupValues);
+internal sealed record Evaluation(ModelState State, double Value, double[] Gradient, double[] GroupValues)
+{
+    /// <summary>From each group's value, and its weighted gradient in its own coordinates.</summary>
+    public static Evaluation Of(ModelState state, double[] shares, (double Value, double[] Gradient)[] groups)
+    {
+        double[] gradient = new double[state.Structure.Dimension],
+            values = Array.ConvertAll(groups, group => group.Value);
+        for (int group = 0; group < groups.Length; group++)
+        {
+            Vectors.AddAt(gradient, state.Groups[group].Model.Coordinates, groups[group].Gradient);
+        }
+
+        return new Evaluation(state, Vectors.Dot(shares, values), gradient, values);
+    }
+}
 
 /// <summary>A function of a model to minimise, scaled as minus a mean log-likelihood is.</summary>
 internal interface IObjective
@@ -14,100 +28,49 @@ internal interface IObjective
     Evaluation? Evaluate(ModelState state);
 
     /// <summary>A positive semi-definite stand-in for the Hessian.</summary>
-    Matrix Curvature(ModelState state);
+    Bordered Curvature(ModelState state, Directions directions);
 
     /// <summary>The same, in the form that keeps its digits. It costs more.</summary>
-    Metric Metric(ModelState state, Work work);
+    Metric Metric(ModelState state);
 }
 
 /// <summary>The normal likelihood of complete moments or of incomplete rows.</summary>
-internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, double[] shares) : IObjective
+internal sealed class LikelihoodObjective(IReadOnlyList<IEvidence> groups, double[] shares, Work work) : IObjective
 {
     public Evaluation? Evaluate(ModelState state)
     {
-        double[] gradient = new double[state.Structure.Dimension],
-            values = new double[groups.Count];
-        for (int group = 0; group < values.Length; group++)
-        {
-            NormalMoments implied = state.Groups[group].Normal();
-            if (implied.Factor is null)
+        (double Value, double[] Gradient)[] parts = state.Structure.EachGroup(
+            group =>
             {
-                return null;
-            }
+                NormalMoments implied = state.Groups[group].Normal();
+                if (implied.Factor is null)
+                {
+                    return (double.NaN, []);
+                }
 
-            Expectation step = groups[group].Expect(implied);
-            (double[] g, Matrix matrixG) = MomentGradient(implied, step);
-            state.Groups[group].AddGradient(gradient, shares[group], g, matrixG);
-            values[group] = step.Value;
-        }
-
-        return new Evaluation(state, Vectors.Dot(shares, values), gradient, values);
+                Expectation step = groups[group].Expect(implied);
+                (double[] g, Matrix matrixG) = step.Gradient(implied);
+                return (step.Value, state.Groups[group].Gradient(shares[group], g, matrixG));
+            },
+            work
+        );
+        return Array.Exists(parts, part => double.IsNaN(part.Value)) ? null : Evaluation.Of(state, shares, parts);
     }
 
     /// <summary>The expected information of complete data.</summary>
-    public Matrix Curvature(ModelState state)
-    {
-        var sum = new Matrix(state.Structure.Dimension, state.Structure.Dimension);
-        for (int group = 0; group < groups.Count; group++)
-        {
-            state.Groups[group].AddInformation(sum, shares[group], state.Groups[group].Normal().Precision);
-        }
+    public Bordered Curvature(ModelState state, Directions directions) =>
+        directions.IsRotated
+            ? Metric(state).Products(directions)
+            : directions.Sum(
+                group =>
+                    directions.Reduce(
+                        group,
+                        state.Groups[group].Information(shares[group], state.Groups[group].Normal().Precision)
+                    ),
+                work
+            );
 
-        return sum;
-    }
-
-    public Metric Metric(ModelState state, Work work) => Estimation.Metric.Normal(state, shares, work);
-
-    /// <summary>
-    /// g′∂²μ + tr(G ∂²Σ) for the groups' E-steps: the part of a Hessian that comes from the model's own bends.
-    /// </summary>
-    public static Matrix Bending(ModelState state, IReadOnlyList<Expectation> steps, double[] shares)
-    {
-        var sum = new Matrix(state.Structure.Dimension, state.Structure.Dimension);
-        (double[] Mean, Matrix Covariance)[] gradients =
-        [
-            .. state.Groups.Select((path, group) => MomentGradient(path.Normal(), steps[group])),
-        ];
-        double[] means =
-        [
-            .. gradients.SelectMany((gradient, group) => gradient.Mean.Select(slope => shares[group] * slope)),
-        ];
-        foreach (
-            (int group, double[] g) in (MeanChart.Of(state)?.Settled(means) ?? means)
-                .Chunk(state.Structure.Table.Observed.Count)
-                .Index()
-        )
-        {
-            state.Groups[group].AddSecondDerivatives(sum, 1, g, gradients[group].Covariance.Scale(shares[group]));
-        }
-
-        return sum;
-    }
-
-    /// <summary>Adds the exact Hessian of complete data whose E-step is the given one.</summary>
-    public static void AddCompleteHessian(
-        Matrix sum,
-        double weight,
-        PathState path,
-        NormalMoments implied,
-        Expectation step
-    )
-    {
-        Matrix precision = implied.Precision;
-        (double[] g, Matrix matrixG) = MomentGradient(implied, step);
-        path.AddInformation(sum, weight, precision, precision.Copy().Scale(0.5).Add(matrixG, -2));
-        Matrix cross = Product.Of(Product.Of(path.MeanJacobian, precision), path.CovarianceDerivativesTimes(g).T);
-        sum.Add(cross, -weight).Add(cross.Transpose(), -weight);
-        path.AddSecondDerivatives(sum, weight, g, matrixG);
-    }
-
-    // −Kr and ½(K − KQK).
-    private static (double[] Mean, Matrix Covariance) MomentGradient(NormalMoments implied, Expectation step)
-    {
-        double[] mean = implied.Precision.Times(step.Residual);
-        Vectors.Scale(mean, -1);
-        return (mean, Product.Sandwich(implied.Precision, implied.Covariance.Copy().Add(step.Scatter, -1)).Scale(0.5));
-    }
+    public Metric Metric(ModelState state) => Estimation.Metric.Normal(state, shares, work);
 }
 
 /// <summary>
@@ -120,33 +83,31 @@ internal sealed class LeastSquaresObjective(
     Work work
 ) : IObjective
 {
-    private readonly double[] shares = [.. blocks.Select(block => block.Count / blocks.Sum(any => any.Count) / scale)];
+    private readonly double[] shares = Shares(blocks, blocks.Sum(block => block.Count) * scale);
 
     public Evaluation? Evaluate(ModelState state)
     {
-        double[] gradient = new double[state.Structure.Dimension],
-            values = new double[blocks.Count];
-        for (int group = 0; group < values.Length; group++)
+        (double, double[]) Part(int group)
         {
             double[] residual = Vectors.Difference(blocks[group].Vector, state.Vector(group));
             Span<double> weighted = weights[group].Apply(Matrix.OfRow(residual), work).Row(0);
-            values[group] = Vectors.Dot(residual, weighted) / 2;
-            Vectors.Add(
-                gradient.AsSpan(0, state.Structure.FittedCount),
-                -shares[group],
-                state.Jacobian(group).Times(weighted)
-            );
+            double[] gradient = state.Jacobian(group).Times(weighted);
+            Vectors.Scale(gradient, -shares[group]);
+            return (Vectors.Dot(residual, weighted) / 2, gradient);
         }
 
-        return new Evaluation(state, Vectors.Dot(shares, values), gradient, values);
+        return Evaluation.Of(state, shares, state.Structure.EachGroup(Part, work));
     }
 
-    public Matrix Curvature(ModelState state) => Metric(state, work).Products(null);
+    public Bordered Curvature(ModelState state, Directions directions) => Metric(state).Products(directions);
 
-    public Metric Metric(ModelState state, Work work) =>
+    public Metric Metric(ModelState state) =>
         new(
             state,
             [.. blocks.Select((_, group) => (state.Jacobian(group), (IWeight?)weights[group], shares[group]))],
             work
         );
+
+    private static double[] Shares(IReadOnlyList<MomentBlock> blocks, double total) =>
+        [.. blocks.Select(block => block.Count / total)];
 }

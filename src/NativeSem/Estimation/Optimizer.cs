@@ -37,7 +37,7 @@ internal sealed record Optimum(
 /// <summary>What is known of the objective near a start.</summary>
 /// <param name="Directions">Directions in the free coordinates to search along, or null for the coordinates.</param>
 /// <param name="Hessian">The Hessian along them, if it is at hand.</param>
-internal sealed record Neighbourhood(Matrix? Directions, Matrix? Hessian);
+internal sealed record Neighbourhood(Matrix? Directions, BorderedFactor? Hessian);
 
 /// <summary>
 /// Damped scoring while far from the minimum, then BFGS from the last scoring matrix. Constraints make it sequential
@@ -61,10 +61,8 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
     /// </summary>
     private const double Unresolved = 1e-10;
 
-    /// <summary>
-    /// A variance inflation factor beyond which the curvature in the coordinates is no longer relied on.
-    /// </summary>
-    private const double MostInflation = 1e6;
+    /// <summary>With a relative pivot below this, the curvature in the coordinates is no longer relied on.</summary>
+    private const double SoundPivot = 1e-5;
 
     /// <summary>Null if the objective or a constraint is not defined at the start.</summary>
     /// <param name="start">The first point.</param>
@@ -86,7 +84,7 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             turns = near?.Directions is null ? 0 : 2;
         double damping = LeastDamping;
         double[] penalties = new double[place.Constraints.Values.Length];
-        Matrix? inverse = near?.Hessian is Matrix hessian ? Invert(hessian, place.Constraints, damping).Inverse : null;
+        InverseHessian? inverse = near?.Hessian is null ? null : new InverseHessian(near.Hessian);
         bool trusted = inverse is not null,
             inflated = false;
         for (int iteration = 0; ; iteration++)
@@ -95,7 +93,7 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
             bool fresh = inverse is null;
             if (inverse is null)
             {
-                (inverse, inflated) = Invert(Curvature(place), place.Constraints, damping);
+                (inverse, inflated) = Invert(Curvature(place), place.Constraints, damping, work);
             }
 
             var step = new ConstrainedStep(inverse, place.Gradient, place.Constraints);
@@ -175,9 +173,13 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
         );
 
     // Equalities may be what identifies the model, so their directions get curvature too. The step stays the same.
-    private static (Matrix Inverse, bool Inflated) Invert(Matrix curvature, Linearization constraints, double damping)
+    private static (InverseHessian Inverse, bool Inflated) Invert(
+        Bordered hessian,
+        Linearization constraints,
+        double damping,
+        Work work
+    )
     {
-        Matrix hessian = curvature.Corner(constraints.Jacobian.Columns).Copy();
         double[] diagonal = [.. hessian.Diagonal().Select(cell => cell > 0 ? cell : 1)];
         for (int i = 0; i < constraints.Values.Length; i++)
         {
@@ -187,53 +189,63 @@ internal sealed class Optimizer(IObjective objective, int mostIterations, Work w
                 && row.Select((cell, j) => cell * cell / diagonal[j]).Sum() is double size and > 0
             )
             {
-                hessian.AddOuter(0.1 / size, row, row);
+                hessian.Shared.AddOuter(0.1 / size, row, row);
             }
         }
 
-        for (int i = 0; i < diagonal.Length; i++)
-        {
-            hessian[i, i] = hessian[i, i] > 0 ? hessian[i, i] * (1 + damping) : 1;
-        }
-
-        Matrix inverse = Cholesky.TryInPlace(hessian, 0)?.InverseInPlace()
-            ?? new Matrix(diagonal.Length, diagonal.Length).Scale(double.NaN);
-        return (inverse, diagonal.Where((cell, i) => !(cell * inverse[i, i] < MostInflation)).Any());
+        var factor = BorderedFactor.Try(hessian.ForDiagonal((_, cell) => cell > 0 ? cell * (1 + damping) : 1), 0, work);
+        // A pivot can hide a dependence, which a step of inverse iteration then shows.
+        double[] lengths = [.. diagonal.Select(Math.Sqrt)],
+            probe = new RandomStream(0).Normals(lengths.Length);
+        Vectors.Multiply(probe, probe, lengths);
+        bool sound =
+            factor?.LeastPivot > SoundPivot
+            && factor.Solve(probe).Zip(lengths).All(pair => Math.Abs(pair.First * pair.Second) < 1 / SoundPivot);
+        return (new InverseHessian(factor), !sound);
     }
 
     // The BFGS update of the inverse Hessian of the Lagrangian. Without positive curvature it is skipped.
-    private static Matrix Update(Matrix inverse, ConstrainedStep step, double length, Place from, Place to)
+    private static InverseHessian Update(
+        InverseHessian inverse,
+        ConstrainedStep step,
+        double length,
+        Place from,
+        Place to
+    )
     {
         double[] s = [.. step.Direction],
             y = Vectors.Difference(to.Gradient, from.Gradient);
         Vectors.Scale(s, length);
         Vectors.Add(y, -1, to.Constraints.Jacobian.Combine(step.Multipliers));
         Vectors.Add(y, 1, from.Constraints.Jacobian.Combine(step.Multipliers));
-        double curvature = Vectors.Dot(s, y);
-        if (!(curvature > 1e-6 * length * length * step.Decrement))
+        if (Vectors.Dot(s, y) > 1e-6 * length * length * step.Decrement)
         {
-            return inverse;
+            inverse.Update(s, y);
         }
 
-        double[] hy = inverse.Times(y);
-        Vectors.Add(hy, -(1 + (Vectors.Dot(y, hy) / curvature)) / 2, s);
-        return inverse.AddOuter(-1 / curvature, s, hy).AddOuter(-1 / curvature, hy, s);
+        return inverse;
     }
 
-    private Matrix Curvature(Place place) =>
-        place.Directions is null
-            ? objective.Curvature(place.Point.State)
-            : objective.Metric(place.Point.State, work).Products(place.Directions);
+    // Equalities tie the groups together, so they need a dense matrix.
+    private Bordered Curvature(Place place)
+    {
+        ModelStructure structure = place.Point.State.Structure;
+        bool dense = place.Constraints.Constraints.Any(constraint => constraint.IsEquality);
+        return objective.Curvature(
+            place.Point.State,
+            place.Directions is null
+                ? Directions.First(structure, structure.FreeCount, dense)
+                : Directions.Of(structure, place.Directions, isRotated: true, dense)
+        );
+    }
 
     // The same point with orthonormal directions, or null if none is both stretched and straight. One that bends or
     // vanishes stays a coordinate, in which damping holds it back.
     private Place? Turned(Place place)
     {
         ModelState state = place.Point.State;
-        double doubt = Math.Sqrt(MostInflation) / 3;
-        OrthonormalBasis basis = objective
-            .Metric(state, work)
-            .Orthonormal(Matrix.Identity(state.Structure.FreeCount), doubt);
+        double doubt = Math.Sqrt(1 / SoundPivot);
+        OrthonormalBasis basis = objective.Metric(state).Orthonormal(Matrix.Identity(state.Structure.FreeCount), doubt);
         if (!basis.Kept.Any(k => basis.Stretches[k] > doubt))
         {
             return null;

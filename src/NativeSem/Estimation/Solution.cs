@@ -24,21 +24,12 @@ internal sealed record Solution(Optimum Optimum)
 
     public ModelStructure Structure => State.Structure;
 
-    /// <summary>
-    /// Rows: the free directions, then those of the fixed covariates' moments. Null for the identity.
-    /// </summary>
-    public Matrix? Basis { get; private init; }
+    /// <summary>The free directions, then those of the fixed covariates' moments.</summary>
+    public Directions All { get; private init; } =
+        Directions.First(Optimum.State.Structure, Optimum.State.Structure.FittedCount);
 
-    /// <summary>
-    /// Whether the basis has been made orthonormal, since the coordinates are nearly dependent. An information must
-    /// then be formed from <see cref="Along"/>, for it has lost its digits before it reaches <see cref="Reduce"/>.
-    /// </summary>
-    public bool IsRotated { get; private init; }
-
-    public int FreeDirections { get; private init; } = Optimum.State.Structure.FreeCount;
-
-    /// <summary>The free directions and the moments of the fixed covariates.</summary>
-    public int Directions => Basis?.Rows ?? Structure.FittedCount;
+    public Directions Free { get; private init; } =
+        Directions.First(Optimum.State.Structure, Optimum.State.Structure.FreeCount);
 
     /// <summary>The free coordinates less the independent equalities and what the data leave undetermined.</summary>
     public int Parameters { get; private init; } = Optimum.State.Structure.FreeCount;
@@ -77,44 +68,46 @@ internal sealed record Solution(Optimum Optimum)
     {
         int known = Structure.FittedCount,
             probes = point.State.Structure.FittedCount - known;
+        (ModelStructure wider, int count) = (point.State.Structure, All.Count);
+        Matrix? basis = All.Basis is not Matrix own ? null : Matrix.Of(count + probes, known + probes, (i, j) => i
+                    < count
+                && j < known
+                    ? own[i, j]
+                : i - count == j - known ? 1
+                : 0);
         return this with
         {
             Optimum = Optimum with { Point = point },
-            Basis = Basis is null ? null : Matrix.Of(Directions + probes, known + probes, (i, j) => i < Directions
-                    && j < known
-                        ? Basis[i, j]
-                    : i - Directions == j - known ? 1
-                    : 0),
+            All = basis is null ? Directions.First(wider, known + probes) : Directions.Of(wider, basis, All.IsRotated),
         };
     }
 
-    /// <summary>Rows by coordinate, as rows by direction.</summary>
-    public Matrix Along(Matrix rows) => Basis is null ? rows : Product.Of(Basis, rows);
-
-    /// <summary>An information about the coordinates, as one about the directions.</summary>
-    public Matrix Reduce(Matrix information) => Basis is null ? information : Product.Sandwich(Basis, information);
-
-    /// <summary>The derivatives of the table's rows along the free directions.</summary>
-    public Matrix RowJacobian() =>
-        Basis is null
-            ? State.RowJacobian()
-            : Product.Of(State.RowJacobian(), Basis.Block(0, 0, FreeDirections, Structure.FreeCount).T);
-
-    /// <summary>Δ′ within the directions.</summary>
-    public Matrix Jacobian(int group) => Along(State.Jacobian(group));
+    /// <summary>Δ′ along the directions that move a group.</summary>
+    public Matrix Jacobian(int group) => All.Along(group, State.Jacobian(group));
 
     /// <summary>The parameters that a singular information about the free directions cannot tell apart.</summary>
     public string[] Singular(Matrix information, double tolerance) =>
         Named(
             Elimination
-                .Dependencies(information.Corner(FreeDirections), 2 * tolerance)
+                .Dependencies(information, 2 * tolerance)
                 .SelectMany(set => set)
                 .SelectMany(direction =>
-                    Basis is null
+                    Free.Basis is null
                         ? [direction]
-                        : Enumerable.Range(0, Structure.FreeCount).Where(j => Basis[direction, j] != 0)
+                        : Enumerable.Range(0, Structure.FreeCount).Where(j => Free.Basis[direction, j] != 0)
                 )
         );
+
+    private Solution With(Matrix basis, int free, bool isRotated) =>
+        this with
+        {
+            All = Directions.Of(Structure, basis, isRotated),
+            Free = Directions.Of(Structure, basis.Block(0, 0, free, Structure.FreeCount), isRotated),
+        };
+
+    // One over the length of each coordinate.
+    private static double[] Scales(Bordered products) =>
+        [.. products.Diagonal().Select(cell => cell > 0 ? 1 / Math.Sqrt(cell) : 1)];
 
     private string[] Named(IEnumerable<int> coordinates) =>
         [
@@ -136,7 +129,7 @@ internal sealed record Solution(Optimum Optimum)
 
         int free = Structure.FreeCount;
         Matrix jacobian = new Linearization(State).Jacobian;
-        double[] scales = Elimination.UnitScales(objective.Curvature(State));
+        double[] scales = Scales(objective.Curvature(State, Free));
         int[] equalities = [.. Enumerable.Range(0, constraints.Count).Where(i => constraints[i].IsEquality)],
             binding =
             [.. Enumerable.Range(0, constraints.Count).Except(equalities).Where(i => Optimum.Step.Multipliers[i] > 0)];
@@ -144,11 +137,9 @@ internal sealed record Solution(Optimum Optimum)
             basis = new(open.Rows + CovariateMoments, Structure.FittedCount);
         open.CopyTo(basis);
         Matrix.Identity(CovariateMoments).CopyTo(basis.Block(open.Rows, free, CovariateMoments, CovariateMoments));
-        return this with
+        return With(basis, open.Rows, isRotated: false) with
         {
-            Basis = basis,
             Binding = binding,
-            FreeDirections = open.Rows,
             Parameters = Elimination.NullSpace(jacobian.Pick(equalities), scales).Rows,
         };
     }
@@ -158,24 +149,28 @@ internal sealed record Solution(Optimum Optimum)
         double[] shares = MomentBlock.Shares(blocks);
         bool normal = !Structure.IsOrdinal && State.Groups.All(group => group.Normal().Factor is not null);
         Metric Exact() => normal ? Metric.Normal(State, shares, work) : Metric.Plain(State, null, work);
-        Matrix information = normal
-            ? new LikelihoodObjective([.. blocks.Select(block => block.Normal)], shares).Curvature(State)
-            : Exact().Products(null);
-        if (Cholesky.Try(Reduce(information), SoundPivot) is not null)
+        Bordered Information(Directions along) =>
+            normal
+                ? new LikelihoodObjective([.. blocks.Select(block => block.Normal)], shares, work).Curvature(
+                    State,
+                    along
+                )
+                : Exact().Products(along);
+        if (BorderedFactor.Try(Information(All), SoundPivot, work) is not null)
         {
             return this;
         }
 
-        Matrix directions = Basis ?? Matrix.Identity(Directions);
+        Matrix directions = All.Basis ?? Matrix.Identity(All.Count);
         OrthonormalBasis found = Exact().Orthonormal(directions, Doubt);
         Matrix rotated = Product.Of(found.Rows, directions);
-        if (found.Kept.Length == Directions)
+        if (found.Kept.Length == All.Count)
         {
-            return this with { Basis = rotated, IsRotated = true };
+            return With(rotated, Free.Count, isRotated: true);
         }
 
         // Along a ridge the objective still falls, though the estimates have to run off for that.
-        double[] scales = Elimination.UnitScales(information);
+        double[] scales = Scales(Information(Directions.First(Structure, Structure.FittedCount)));
         bool onRidge =
             (
                 Optimum.Converged
@@ -199,15 +194,24 @@ internal sealed record Solution(Optimum Optimum)
     // parameter at its arbitrary value and changes nothing that the data determine.
     private Solution Determined(UndeterminedMoments[] undetermined, Work work)
     {
-        Matrix directions = Basis ?? Matrix.Identity(Directions);
         Metric whole = Metric.Plain(State, null, work),
             seen = Metric.Plain(State, undetermined, work);
-        double[] scales = Elimination.UnitScales(whole.Products(null));
-        double stretch = Enumerable.Range(0, Directions).Max(k => Scaled(directions.Row(k), scales).Max());
+        (Bordered left, double[] lengths) = (seen.Products(All), whole.Products(All).Diagonal());
+        if (
+            left.Diagonal().Zip(lengths).All(pair => pair.First > SoundPivot * pair.Second)
+            && BorderedFactor.Try(left, SoundPivot) is not null
+        )
+        {
+            return this;
+        }
+
+        Matrix directions = All.Basis ?? Matrix.Identity(All.Count);
+        double[] scales = Scales(whole.Products(Directions.First(Structure, Structure.FittedCount)));
+        double stretch = Enumerable.Range(0, All.Count).Max(k => Scaled(directions.Row(k), scales).Max());
         var found = OrthonormalBasis.Find(
             rows => seen.Products(Product.Of(rows, directions)),
             Elimination.UnitScales(whole.Products(directions)),
-            Math.Min(1e7, IsRotated ? 1e14 / stretch : 1e7)
+            Math.Min(1e7, All.IsRotated ? 1e14 / stretch : 1e7)
         );
         if (found.Dependent.Length == 0)
         {
@@ -222,11 +226,9 @@ internal sealed record Solution(Optimum Optimum)
                 * Scaled(flat.Row(k), scales).Max()
                 * Enumerable.Range(0, rows.Columns).Sum(j => Math.Abs(rows[row, j]) * scales[j]);
 
-        int lost = found.Dependent.Count(k => k < FreeDirections);
-        return this with
+        int lost = found.Dependent.Count(k => k < Free.Count);
+        return With(directions.Pick(found.Kept), Free.Count - lost, All.IsRotated) with
         {
-            Basis = directions.Pick(found.Kept),
-            FreeDirections = FreeDirections - lost,
             Parameters = Parameters - lost,
             CovariateMoments = CovariateMoments - (found.Dependent.Length - lost),
             UndeterminedRows =

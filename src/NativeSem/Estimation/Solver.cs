@@ -107,7 +107,11 @@ internal sealed record Solver(
     {
         known = [.. known];
         StartValues.FixCovariates(structure, Blocks, known);
-        return new Optimizer(Objective, MostIterations, Work).Minimize(structure.Evaluate(known), near, Tolerance);
+        return new Optimizer(Objective, MostIterations, Work).Minimize(
+            structure.Evaluate(known, Work),
+            near,
+            Tolerance
+        );
     }
 
     private static bool IsNew(Optimum optimum, List<Solution> found) =>
@@ -190,7 +194,7 @@ internal sealed record Solver(
         var optimizer = new Optimizer(Objective, Math.Min(MostIterations, iterations), Work);
         for (int attempt = 0; attempt < 30; attempt++, StartValues.Inflate(structure, theta))
         {
-            ModelState? start = structure.Evaluate([.. theta]);
+            ModelState? start = structure.Evaluate([.. theta], Work);
             if (
                 Guide is not null
                 && guided is not null

@@ -162,36 +162,47 @@ internal sealed class StartValues
             return;
         }
 
-        int[] coordinates =
+        Slot[][] free =
         [
-            .. structure
-                .Groups.SelectMany(group => group.Intercepts)
-                .Select(slot => slot.Coordinate)
-                .Where(coordinate => coordinate >= 0 && coordinate < structure.FreeCount)
-                .Distinct(),
+            .. structure.Groups.Select(group =>
+                group
+                    .Intercepts.Where(slot => slot.Coordinate >= 0 && slot.Coordinate < structure.FreeCount)
+                    .DistinctBy(slot => slot.Coordinate)
+                    .OrderBy(slot => slot.Coordinate)
+                    .ToArray()
+            ),
         ];
+        int[] coordinates = [.. free.SelectMany(slots => slots).Select(slot => slot.Coordinate).Distinct().Order()];
+        var partition = new Partition(
+            [
+                .. free.Select(slots =>
+                    Array.ConvertAll(slots, slot => Array.BinarySearch(coordinates, slot.Coordinate))
+                ),
+            ],
+            coordinates.Length
+        );
         for (int round = 0; round < 3 && structure.Evaluate(theta) is ModelState state; round++)
         {
-            var normal = new Matrix(coordinates.Length, coordinates.Length);
+            Matrix[] slopes =
+            [
+                .. state.Groups.Zip(free, (path, slots) =>
+                    path.MeanJacobian.Pick([.. slots.Select(slot => slot.Local)])
+                ),
+            ];
             double[] pull = new double[coordinates.Length];
             foreach ((int group, PathState path) in state.Groups.Index())
             {
-                Matrix rows = Matrix.Of(coordinates.Length, path.Mean.Length, (i, j) =>
-                    path.MeanJacobian[coordinates[i], j]
+                Vectors.AddAt(
+                    pull,
+                    partition.Members[group],
+                    slopes[group].Times(Vectors.Difference(blocks[group].Normal.Mean, path.Mean))
                 );
-                Product.Add(normal, 1, rows, rows.T);
-                Vectors.Add(pull, 1, rows.Times(Vectors.Difference(blocks[group].Normal.Mean, path.Mean)));
             }
 
-            for (int i = 0; i < coordinates.Length; i++)
-            {
-                normal[i, i] = normal[i, i] > 0 ? normal[i, i] * (1 + 1e-9) : 1;
-            }
-
-            foreach ((int i, double change) in (Cholesky.Try(normal)?.Solve(pull) ?? []).Index())
-            {
-                theta[coordinates[i]] += change;
-            }
+            Bordered normal = Bordered
+                .Sum(partition, slopes.Select(rows => Product.Symmetric(rows, rows.T)))
+                .ForDiagonal((_, cell) => cell > 0 ? cell * (1 + 1e-9) : 1);
+            Vectors.AddAt(theta, coordinates, BorderedFactor.Try(normal)?.Solve(pull) ?? []);
         }
     }
 

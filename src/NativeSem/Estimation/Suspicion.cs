@@ -25,17 +25,21 @@ internal static class Suspicion
             return true;
         }
 
+        // Among many groups one is always odd, and a start would have to be luckier in all of them at once.
+        bool AreMany(int signs) => 10 * signs >= blocks.Count;
+
         // Without free paths or constraints the moments are linear in the parameters.
         return structure.Table.Constraints.Any(constraint => constraint.IsEquality)
             || (
                 structure.Groups.Any(group => group.Paths.Any(path => path.Coordinate >= 0))
                 && (
-                    solution.IsRotated
+                    solution.All.IsRotated
                     || structure.Groups.Any(group => !group.IsRecursive || SharesIndicators(structure, group))
-                    || blocks.Any(block => block.Undetermined.Count > 0)
-                    || blocks.Where((block, group) => Misfits(solution.State, group, block)).Any()
-                    || Admissibility.Faults(solution.State).Count > 0
-                    || Admissibility.IdleFactors(solution.State).Any()
+                    || AreMany(blocks.Count(block => block.Undetermined.Count > 0))
+                    || AreMany(blocks.Where((block, group) => Misfits(solution.State, group, block)).Count())
+                    || AreMany(
+                        Admissibility.Faults(solution.State).Count + Admissibility.IdleFactors(solution.State).Count()
+                    )
                 )
             );
     }
@@ -63,7 +67,8 @@ internal static class Suspicion
         {
             // Sampling error is allowed for only in part, since it is in small samples that optima multiply.
             (NormalMoments data, NormalMoments model) = (sample.Select(variables), implied.Select(variables));
-            double noise = 3.0 * MomentLayout.Count(variables.Length) / Math.Max(block.Rows, 400);
+            double noise =
+                3.0 * MomentLayout.Count(variables.Length) / Math.Max(block.Rows, state.Groups.Length > 10 ? 0 : 400);
             return data.Factor is null || model.Factor is null || data.Discrepancy(model) > limit + noise;
         }
 

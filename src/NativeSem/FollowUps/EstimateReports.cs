@@ -112,12 +112,16 @@ internal static class EstimateReports
     {
         Fit fit = stored.SoundFit("fraction of missing information");
         MomentErrors errors = fit.Plan.Route.Errors(fit.Plan, fit.Stage);
-        if (fit.Plan.Route.MissingInformation(fit, errors) is not (Matrix observed, Matrix complete))
+        if (
+            fit.Plan.Route.MissingInformation(fit, errors)
+            is not
+            (GroupedCovariance observed, GroupedCovariance complete)
+        )
         {
             throw new SemException($"There is no fraction of missing information. {errors.Warnings.FirstOrDefault()}");
         }
 
-        IEnumerable<double> Variances(Matrix covariance) =>
+        IEnumerable<double> Variances(GroupedCovariance covariance) =>
             stored.Shown(ParameterEstimates.Of(fit.Solution, covariance).All()).Select(one => one.Se * one.Se);
         return
         [

@@ -56,7 +56,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
     private bool HasComposites => plan.Variables.Any(plan.Options.Composites.ContainsKey);
 
     private static Completion Complete(Sample sample, NormalMoments at, Work work) =>
-        new ExpectationStep(new PatternRows(sample, work), work).Complete(at);
+        new ExpectationStep(new PatternRows(sample, work), work, byObserved: false).Complete(at);
 
     // Calls back with each row's place in the sample and its completed residuals.
     private static void ForEachRow(Completion completion, Action<int, double[]> action)

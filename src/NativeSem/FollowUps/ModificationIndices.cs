@@ -16,6 +16,7 @@ internal static class ModificationIndices
     public static TableSet Run(StoredFit stored, bool sort, double least, int? most)
     {
         Fit fit = stored.SoundFit("modification indices");
+        using Work.Named step = stored.Work.Name("Modification indices");
         (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
         ParameterTable table = plan.Table.With(Absent(plan));
         int[] probes =
@@ -87,11 +88,11 @@ internal static class ModificationIndices
     {
         bool scaled = NeedsScaling(plan.Route);
         (Matrix information, Matrix? meat) = plan.Route.Errors(plan, stage).ScoreMatrices(solution, scaled);
-        int others = solution.Directions - probes.Length;
+        int others = solution.All.Count - probes.Length;
         Cholesky factor = Cholesky.Try(information.Corner(others))
             ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
         Func<int, bool> isDetermined = Determined(plan, stage, solution, others);
-        for (int at = others; at < solution.Directions; at++)
+        for (int at = others; at < solution.All.Count; at++)
         {
             plan.Work.Poll();
             int row = probes[at - others];
@@ -133,7 +134,8 @@ internal static class ModificationIndices
 
         Matrix seen = Metric
             .Plain(solution.State, [.. stage.Blocks.Select(block => block.Undetermined)], plan.Work)
-            .Products(solution.Basis);
+            .Products(solution.All)
+            .Dense();
         Cholesky? factor = Cholesky.Try(seen.Corner(others));
         return at =>
             factor is not null

@@ -32,18 +32,19 @@ internal static class ParameterListing
         ];
         Table? explained = choices.Explained ? EstimateReports.Explained(fit) : null;
         List<string[]> grid = [];
+        ILookup<int, (int Index, Parameter Item)> byGroup = table.Parameters.Index().ToLookup(row => row.Item.Group);
+        string[] labels = fit.Labels;
         for (int group = 0; group < table.GroupCount; group++)
         {
             if (table.GroupCount > 1)
             {
-                grid.AddRange([""], [$"Group {group + 1} [{fit.Labels.ElementAtOrDefault(group)}]:"]);
+                grid.AddRange([""], [$"Group {group + 1} [{labels.ElementAtOrDefault(group)}]:"]);
             }
 
             foreach ((string title, Func<Parameter, bool> holds) in Sections)
             {
-                IEnumerable<(int Index, Parameter Item)> rows = table
-                    .Parameters.Index()
-                    .Where(row => row.Item.Group == group && !row.Item.Exogenous && holds(row.Item));
+                IEnumerable<(int Index, Parameter Item)> rows = byGroup[group]
+                    .Where(row => !row.Item.Exogenous && holds(row.Item));
                 Section(title, header, [.. rows.GroupBy(row => row.Item.Lhs).SelectMany(Equation)]);
             }
 

@@ -15,12 +15,17 @@ internal static class ProjectedDifference
         Route route = free.Plan.Route;
         (Matrix bread, Matrix meat) = route.Errors(free.Plan, free.Stage).DifferenceMatrices(free);
         Matrix normal = new(bread.Rows, bread.Rows),
-            cross = new(bread.Rows, restricted.Solution.Directions);
+            cross = new(bread.Rows, restricted.Solution.All.Count);
         for (int group = 0; group < free.Stage.Blocks.Count; group++)
         {
             Matrix wide = route.Aligned(free, free, group);
-            Product.Add(normal, 1, wide, wide.T);
-            Product.Add(cross, 1, wide, route.Aligned(restricted, free, group).T);
+            int[] rows = free.Solution.All.Partition.Members[group];
+            normal.AddAt(rows, rows, Product.Symmetric(wide, wide.T));
+            cross.AddAt(
+                rows,
+                restricted.Solution.All.Partition.Members[group],
+                Product.Of(wide, route.Aligned(restricted, free, group).T)
+            );
         }
 
         Matrix? within = Elimination.SymmetricInverse(normal) is Matrix inverse ? Product.Of(inverse, cross) : null;

@@ -79,7 +79,8 @@ internal static class Residuals
 
         (Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
         var sandwich = new Sandwich(stage.Shares, i => parts[i].Gamma, (_, i) => parts[i].Weight, plan.Work);
-        Projection projection = sandwich.Project(fit.Solution);
+        Projection projection = sandwich.Project(fit.State, fit.Solution.All);
+        GroupedCovariance covariance = projection.Sandwich();
         double[] Of(MomentBlock block, int group)
         {
             (Matrix gamma, IWeight weight) = parts[group];
@@ -87,9 +88,16 @@ internal static class Residuals
                 variances = [.. whole];
             if (ofResiduals)
             {
+                int[] members = fit.Solution.All.Partition.Members[group];
                 Matrix jacobian = fit.Solution.Jacobian(group),
-                    shared = Product.Of(projection.BreadInverse, Product.Of(weight.Apply(jacobian, plan.Work), gamma)),
-                    change = block.UnshearedRows(Product.Of(projection.Sandwich, jacobian).Add(shared, -2), plan.Work);
+                    shared = Product.Of(
+                        projection.Inverse.Dense.Select(members),
+                        Product.Of(weight.Apply(jacobian, plan.Work), gamma)
+                    ),
+                    change = block.UnshearedRows(
+                        Product.Of(covariance.Select(members), jacobian).Add(shared, -2),
+                        plan.Work
+                    );
                 jacobian = block.UnshearedRows(jacobian, plan.Work);
                 for (int i = 0; i < variances.Length; i++)
                 {

@@ -90,8 +90,8 @@ internal class StoredFit(TableSet tables, Work work)
                 && Parameters.Covariance is Matrix stored
                 && Table.Constraints.Count + Parameters.Undetermined.Count == 0
                 && Cholesky.Try(stored.Select(distinct), 1e-8) is null
-                && Fit.Solution.IsRotated
-                && Plan.Route.Errors(Plan, Fit.Stage).Covariance(Fit) is Matrix covariance
+                && Fit.Solution.Free.IsRotated
+                && Plan.Route.Errors(Plan, Fit.Stage).Covariance(Fit) is GroupedCovariance covariance
                 ? ParameterEstimates.Of(Fit.Solution, covariance).First(Table)
                 : Parameters;
         }
@@ -142,11 +142,11 @@ internal class StoredFit(TableSet tables, Work work)
             throw new SemException($"This operation needs a fit: its tables, with 'fit{number}/' before each name.");
         }
 
-        if (fit.Status("format") != FitTables.Format)
+        if (fit.Status("format") is not (1 or FitTables.Format))
         {
             throw new SemException(
                 $"This fit has the format {Wording.Number(fit.Status("format"))}, but this version of NativeSem "
-                    + $"reads {FitTables.Format}. Upgrade NativeSem, or fit the model again."
+                    + $"reads those up to {FitTables.Format}. Upgrade NativeSem, or fit the model again."
             );
         }
 
@@ -189,7 +189,7 @@ internal class StoredFit(TableSet tables, Work work)
     public void RequireErrors(string what)
     {
         RequireConvergence(what);
-        if (Parameters.Covariance is null)
+        if (!Parameters.HasErrors)
         {
             throw new SemException($"The fit has no standard errors, so there can be no {what}.");
         }
@@ -234,7 +234,7 @@ internal class StoredFit(TableSet tables, Work work)
     private ParameterEstimates ReadParameters()
     {
         Table stored = Tables["partable"],
-            vcov = Tables["vcov"];
+            vcov = Tables.Find(CovarianceTable.Compact) ?? Tables["vcov"];
         (Column lhs, Column op, Column group) = (stored["lhs"], stored["op"], stored["group"]);
         ModelSource source = ModelSource.FromTable(stored);
         ParameterTable table = source.Expand(
@@ -248,25 +248,11 @@ internal class StoredFit(TableSet tables, Work work)
                     .ToDictionary(),
             }
         );
-        int[] free = FreeRows(table, vcov);
-        if (vcov.Rows != free.Length || stored.Rows < table.Parameters.Count)
-        {
-            throw Damaged("vcov");
-        }
-
-        int[] known = [.. Enumerable.Range(0, free.Length).Where(j => !double.IsNaN(vcov.Columns[j + 1][j]))];
-        var covariance = new Matrix(table.Parameters.Count, table.Parameters.Count);
-        foreach (int j in known)
-        {
-            Array.ForEach(known, i => covariance[free[j], free[i]] = vcov.Columns[j + 1][i]);
-        }
-
-        bool none = known.Length == 0 && free.Length > 0;
-        double[] values = stored["est"].Values[..table.Parameters.Count].ToArray();
-        return new ParameterEstimates(table, values, none ? null : covariance)
-        {
-            Undetermined = none ? [] : [.. free.Except(known.Select(j => free[j]))],
-        };
+        return (
+            stored.Rows < table.Parameters.Count
+                ? null
+                : CovarianceTable.Read(table, stored["est"].Values[..table.Parameters.Count].ToArray(), vcov)
+        ) ?? throw Damaged("vcov");
     }
 
     private Plan Prepare()

@@ -7,7 +7,7 @@ namespace NativeSem.Inference;
 
 /// <summary>
 /// The k of Zhang's (2020, chapter 5) corrected indices: what the complete-data statistic T would be on average if the
-/// model were right. Each method takes a list of solutions, the model's and the baseline's, and gives a k for each.
+/// model were right. Those of FIML-C V3 and V6 are <see cref="SaturatedTraces"/>.
 /// </summary>
 internal static class Corrections
 {
@@ -31,55 +31,11 @@ internal static class Corrections
             )
             .Sum();
 
-    /// <summary>FIML-C V3 and V6, in which every weight is at the saturated moments.</summary>
-    public static (double Robust, double Normal)[] Saturated(
-        IReadOnlyList<Solution> solutions,
-        IReadOnlyList<SaturatedInformation> groups,
-        IReadOnlyList<MomentBlock> blocks,
-        int variables,
-        Work work
-    )
-    {
-        double[] shares = MomentBlock.Shares(blocks);
-        Projection[] projections = [.. solutions.Select(solution => new Projection(solution.Directions, work))];
-        double normal = 0,
-            robust = 0;
-        foreach ((int group, SaturatedInformation saturated) in groups.Index())
-        {
-            // In natural coordinates, W_c of some variables is that of all variables' predictions from them.
-            NormalMoments at = saturated.Completion.At;
-            Matrix? prediction = blocks[group].First(variables) is Matrix own ? at.Prediction(own) : null;
-            (double Normal, double Robust) whole = saturated.CompleteTraces(
-                NormalWeight.Covariance(prediction is null ? at : at.Map(prediction))
-            );
-            (normal, robust) = (normal + whole.Normal, robust + whole.Robust);
-            foreach ((int i, Solution solution) in solutions.Index())
-            {
-                // In natural coordinates, W_c turns the Jacobian back into the plain one.
-                PathState path = solution.State.Groups[group];
-                Matrix natural = solution.Along(path.NaturalJacobian(at.Precision));
-                Matrix half = Product.Of(natural, saturated.FirstOrder, work),
-                    spread = Product.Of(half, saturated.Inverse, work);
-                half.Release(work);
-                Matrix weighted = Product.Of(natural, saturated.Information, work);
-                projections[i]
-                    .Add(
-                        shares[group],
-                        natural,
-                        weighted,
-                        spread,
-                        prediction is null ? solution.Jacobian(group) : solution.Along(path.MappedJacobian(prediction))
-                    );
-            }
-        }
-
-        return [.. projections.Select(projection => (projection.Trace(robust), projection.EfficientTrace(normal)))];
-    }
-
     /// <summary>FIML-C V1, V2, V4 and V5, in which the weights are at the model. W may be indefinite there.</summary>
     public static (double V1, double V2, double V4, double V5) Structured(
         Solution solution,
         IReadOnlyList<SaturatedMoments> groups,
+        Func<int, Matrix> robustCovariance,
         IReadOnlyList<MomentBlock> blocks,
         int variables,
         Work work
@@ -88,15 +44,15 @@ internal static class Corrections
         double[] shares = MomentBlock.Shares(blocks),
             robust = new double[2],
             normal = new double[2];
-        Projection[] projections = [new(solution.Directions, work), new(solution.Directions, work)];
+        List<ProjectionPart>[] parts =
+        [
+            [],
+            [],
+        ];
         foreach ((int group, PathState path) in solution.State.Groups.Index())
         {
             NormalMoments implied = path.Normal();
-            Matrix information = MomentInformation.Observed(
-                groups[group].Step.Complete(implied),
-                expected: false,
-                work
-            );
+            Matrix information = MomentInformation.Of(groups[group].Step.Information(implied, expected: false), work);
             Matrix? inverse = Elimination.SymmetricInverse(
                 blocks[group].Undetermined.Fill(information.Copy(), implied, work),
                 work
@@ -104,8 +60,8 @@ internal static class Corrections
             Matrix prediction = blocks[group].First(variables) is Matrix own
                 ? implied.Prediction(own)
                 : Matrix.Identity(implied.Variables);
-            Matrix gamma = NormalWeight.Information(implied).Sandwich(blocks[group].RobustCovariance.Value, work);
-            Matrix natural = solution.Along(path.NaturalJacobian(implied.Precision));
+            Matrix gamma = NormalWeight.Information(implied).Sandwich(robustCovariance(group), work);
+            Matrix natural = solution.All.Along(group, path.NaturalJacobian(implied.Precision));
             Matrix weighted = Product.Of(natural, information, work),
                 spread = Product.Of(weighted, gamma, work);
             for (int i = 0; i < 2; i++)
@@ -120,12 +76,23 @@ internal static class Corrections
                     },
                     work
                 );
-                projections[i].Add(shares[group], natural, weighted, spread, Product.Of(natural, complete, work));
+                parts[i]
+                    .Add(
+                        ProjectionPart.Of(
+                            shares[group],
+                            natural,
+                            weighted,
+                            spread,
+                            Product.Of(natural, complete, work),
+                            work
+                        )
+                    );
                 robust[i] += complete.Inner(gamma);
                 normal[i] += inverse is null ? double.NaN : complete.Inner(inverse);
             }
         }
 
+        Projection[] projections = [.. parts.Select(all => new Projection(solution.All.Partition, all, work))];
         return (
             projections[0].Trace(robust[0]),
             projections[1].Trace(robust[1]),
@@ -150,7 +117,7 @@ internal static class Corrections
                 atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group],
             work
         );
-        return [.. solutions.Select(solution => stage.Analyze(solution, withCovariates: true).Trace)];
+        return [.. solutions.Select(solution => stage.Analyze(solution.State, solution.All).Trace)];
     }
 
     /// <summary>
@@ -165,7 +132,7 @@ internal static class Corrections
         Work work
     )
     {
-        var projection = new Projection(solution.Directions, work);
+        List<ProjectionPart> parts = [];
         double[] shares = MomentBlock.Shares(blocks);
         double statistic = 0,
             whole = 0;
@@ -188,12 +155,21 @@ internal static class Corrections
             Product
                 .OfSparse(jacobian.Block(0, first, jacobian.Rows, size), measure, work)
                 .CopyTo(measured.Block(0, first, jacobian.Rows, size));
-            projection.Add(shares[group], jacobian, weighted, Product.OfSparse(weighted, gamma, work), measured);
+            parts.Add(
+                ProjectionPart.Of(
+                    shares[group],
+                    jacobian,
+                    weighted,
+                    Product.OfSparse(weighted, gamma, work),
+                    measured,
+                    work
+                )
+            );
             statistic += block.Rows * block.Normal.Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));
         }
 
-        return new Misfit(statistic, df, projection.Trace(whole));
+        return new Misfit(statistic, df, new Projection(solution.All.Partition, parts, work).Trace(whole));
     }
 
     private static FullWeight ObservedWeight(NormalMoments implied, NormalMoments data, Work work) =>

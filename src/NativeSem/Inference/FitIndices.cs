@@ -82,7 +82,12 @@ internal readonly record struct ScaledTest(double Statistic, double Df, double F
         (double t, double df, double trace) = (misfit.Statistic, misfit.Df, misfit.Expected);
         if (df == 0 || !(trace > 0))
         {
-            return new ScaledTest(df == 0 ? t : double.NaN, df, double.NaN, double.NaN);
+            return new ScaledTest(
+                df == 0 ? t : double.NaN,
+                df == 0 || scaling != Scaling.MeanAndVariance ? df : double.NaN,
+                double.NaN,
+                double.NaN
+            );
         }
 
         (double factor, double newDf) = scaling switch

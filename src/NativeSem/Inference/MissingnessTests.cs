@@ -31,13 +31,14 @@ internal static class MissingnessTests
     public static Misfit Little(SaturatedMoments saturated)
     {
         PatternRows data = saturated.Data;
-        Matrix residuals = saturated.Step.Complete(saturated.Moments).Residuals;
+        Completion completion = saturated.Step.Complete(saturated.Moments);
+        (Matrix residuals, NormalMoments at) = (completion.Residuals, saturated.Moments);
         int p = data.Variables;
         double statistic = 0,
             df = -p;
         foreach ((int pattern, (int[] missing, int count)) in data.Patterns.Index())
         {
-            // A completed residual e has e′Ke = e_o′Σ_oo⁻¹e_o.
+            // A completed residual e has e′Ke = e_o′Σ_oo⁻¹e_o, and so has u′Σu.
             double[] sum = new double[p];
             for (int row = data.FirstRow[pattern]; row < data.FirstRow[pattern + 1]; row++)
             {
@@ -45,7 +46,11 @@ internal static class MissingnessTests
             }
 
             (statistic, df) = (
-                statistic + (Vectors.Dot(sum, saturated.Moments.Precision.Times(sum)) / count),
+                statistic
+                    + (
+                        Vectors.Dot(sum, (pattern < completion.Cells.Split ? at.Precision : at.Covariance).Times(sum))
+                        / count
+                    ),
                 df + p - missing.Length
             );
         }

@@ -27,25 +27,73 @@ internal readonly record struct Estimate(
 }
 
 /// <summary>The value of each row of a parameter table, and their covariance if there is one.</summary>
-internal sealed record ParameterEstimates(ParameterTable Table, double[] Values, Matrix? Covariance)
+/// <param name="Table">The model.</param>
+/// <param name="Values">The rows' values.</param>
+/// <param name="Spread">The covariance of the rows, which may go on with those of a longer table; or null.</param>
+internal sealed record ParameterEstimates(ParameterTable Table, double[] Values, Lazy<GroupedCovariance>? Spread)
 {
     private Func<Matrix>? root;
+    private Func<double[], double>? variance;
+    private Matrix? dense;
 
     /// <summary>The rows that the data do not determine. Their cells of the covariance have no meaning.</summary>
     public IReadOnlyList<int> Undetermined { get; init; } = [];
 
+    public bool HasErrors => Spread is not null;
+
+    /// <summary>As a plain matrix, whose size grows with the square of the number of groups.</summary>
+    public Matrix? Covariance => dense ??= Spread?.Value.Select(Vectors.Places(Values.Length));
+
+    public static ParameterEstimates Of(ParameterTable table, double[] values, Matrix? covariance) =>
+        new(table, values, covariance is null ? null : new(GroupedCovariance.Of(covariance)));
+
     /// <summary>A solution's rows, from the covariance of its free directions if there is one.</summary>
-    public static ParameterEstimates Of(Solution solution, Matrix? covariance)
+    public static ParameterEstimates Of(Solution solution, GroupedCovariance? covariance)
     {
-        Matrix? rows = covariance is null ? null : solution.RowJacobian();
+        (ModelState state, Directions free) = (solution.State, solution.Free);
+        if (covariance is null)
+        {
+            return new(state.Structure.Table, state.RowValues(), null) { Undetermined = solution.UndeterminedRows };
+        }
+
+        (int[] Rows, Matrix Slopes)[] groups =
+        [
+            .. state.Groups.Select(
+                (path, group) => (path.Model.Rows, free.Along(group, path.RowJacobian().Transpose()).Transpose())
+            ),
+        ];
+        Matrix Root()
+        {
+            var rows = new Matrix(state.Values.Length, free.Count);
+            Array.ForEach(Vectors.Places(groups.Length), group =>
+                rows.AddAt(groups[group].Rows, free.Partition.Members[group], groups[group].Slopes)
+            );
+            return Product.Of(Elimination.Root(covariance.Dense()), rows.T);
+        }
+
+        double Variance(double[] gradient)
+        {
+            double[] along = new double[free.Count],
+                all = Vectors.Sum(new double[state.Values.Length], 1, gradient);
+            Array.ForEach(Vectors.Places(groups.Length), group =>
+                Vectors.AddAt(
+                    along,
+                    free.Partition.Members[group],
+                    groups[group].Slopes.Combine(Vectors.Pick(all, groups[group].Rows))
+                )
+            );
+            return covariance.Quadratic(along);
+        }
+
         return new(
-            solution.Structure.Table,
-            solution.State.RowValues(),
-            covariance is null ? null : Product.Sandwich(rows!, covariance)
+            state.Structure.Table,
+            state.RowValues(),
+            new(() => covariance.Map(free.Partition, groups, state.Groups[0].Work))
         )
         {
             Undetermined = solution.UndeterminedRows,
-            root = covariance is null ? null : () => Product.Of(Elimination.Root(covariance), rows!.T),
+            root = Root,
+            variance = Variance,
         };
     }
 
@@ -53,14 +101,15 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
     /// R with R′R = the covariance. From a solution's directions it keeps the digits of functions in which strongly
     /// correlated rows cancel.
     /// </summary>
-    public Matrix Root() => root?.Invoke() ?? Elimination.Root(Covariance!);
+    public Matrix Root() => root?.Invoke().LeftColumns(Values.Length) ?? Elimination.Root(Covariance!);
 
     /// <summary>The first rows, which are those of another table.</summary>
     public ParameterEstimates First(ParameterTable table) =>
-        new(table, Values[..table.Parameters.Count], Covariance?.Corner(table.Parameters.Count))
+        new(table, Values[..table.Parameters.Count], Spread)
         {
             Undetermined = [.. Undetermined.Where(row => row < table.Parameters.Count)],
-            root = root is null ? null : () => root().LeftColumns(table.Parameters.Count),
+            root = root,
+            variance = variance,
         };
 
     /// <summary>The rows, then the defined parameters, with delta-method errors.</summary>
@@ -69,11 +118,10 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
         (double[] defined, Matrix gradients) = Linearize([
             .. Table.Definitions.Select(definition => definition.Function),
         ]);
-        Matrix? spread = Covariance is null || defined.Length == 0 ? null : Product.Of(gradients, Root().T);
+        double[]? variances = Spread?.Value.Diagonal();
         double Error(int row) =>
             Undetermined.Contains(row) ? double.NaN
-            : Table.Parameters[row].Free || Covariance?[row, row] > 0
-                ? Math.Sqrt(Math.Max(Covariance?[row, row] ?? double.NaN, 0))
+            : Table.Parameters[row].Free || variances?[row] > 0 ? Math.Sqrt(Math.Max(variances?[row] ?? double.NaN, 0))
             : 0;
 
         return
@@ -83,9 +131,9 @@ internal sealed record ParameterEstimates(ParameterTable Table, double[] Values,
                 (value, i) =>
                     new Estimate(
                         value,
-                        spread is null || Undetermined.Any(row => gradients[i, row] != 0)
+                        Spread is null || Undetermined.Any(row => gradients[i, row] != 0)
                             ? double.NaN
-                            : Vectors.Norm(spread.Row(i))
+                            : Math.Sqrt(Math.Max(0, (variance ?? Spread.Value.Quadratic)([.. gradients.Row(i)])))
                     )
             ),
         ];

@@ -2,76 +2,63 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
+/// <summary>A group's share of Δ′WΔ and Δ′WΓWΔ; and unless C is W, of Δ′CΔ and of Δ′WΓCΔ plus its transpose.</summary>
+internal sealed record ProjectionPart(Matrix Bread, Matrix Meat, Matrix? Measured, Matrix? Cross)
+{
+    /// <summary>From Δ′, Δ′W, Δ′WΓ, and Δ′C unless C is W.</summary>
+    public static ProjectionPart Of(
+        double share,
+        Matrix jacobian,
+        Matrix weighted,
+        Matrix spread,
+        Matrix? byMeasure,
+        Work work
+    ) =>
+        new(
+            Product.Symmetric(weighted, jacobian.T, work).Scale(share),
+            Product.Symmetric(spread, weighted.T, work).Scale(share),
+            byMeasure is null ? null : Product.Symmetric(byMeasure, jacobian.T, work).Scale(share),
+            byMeasure is null ? null : Product.Of(spread, byMeasure.T, work).AddTranspose().Scale(share)
+        );
+}
+
 /// <summary>
 /// What an estimator with weight W leaves of the sampling error in the moments. With A = Δ′WΔ, the residual is P times
 /// the error, P = I − ΔA⁻¹Δ′W. Measured by a weight C, its expected size is tr(CPΓP′). That is tr(UΓ) of the scaled
-/// tests where C = W, and Zhang's (2020) k of FIML-C where it is not. Groups are added one by one, and no p* × p*
+/// tests where C = W, and Zhang's (2020) k of FIML-C where it is not. No p* × p*
 /// product is formed.
 /// </summary>
-internal sealed class Projection(int directions, Work work)
+internal sealed class Projection(Partition partition, IReadOnlyList<ProjectionPart> groups, Work work)
 {
-    private readonly Matrix bread = new(directions, directions);
-    private readonly Matrix meat = new(directions, directions);
-    private readonly Matrix measured = new(directions, directions);
-    private readonly Matrix cross = new(directions, directions);
-    private bool measuresByWeight;
-    private Matrix? inverse;
+    private readonly Bordered? measured = groups[0].Measured is null
+        ? null
+        : Bordered.Sum(partition, groups.Select(part => part.Measured!));
+    private readonly Bordered? cross = groups[0].Cross is null
+        ? null
+        : Bordered.Sum(partition, groups.Select(part => part.Cross!));
+    private BorderedInverse? inverse;
 
     /// <summary>A.</summary>
-    public Matrix Bread => bread.Mirror();
+    public Bordered Bread { get; } = Bordered.Sum(partition, groups.Select(part => part.Bread));
 
     /// <summary>Δ′WΓWΔ.</summary>
-    public Matrix Meat => meat.Mirror();
+    public Bordered Meat { get; } = Bordered.Sum(partition, groups.Select(part => part.Meat));
 
-    public (Matrix Bread, Matrix Meat) Both => (Bread, Meat);
+    public (Matrix Bread, Matrix Meat) Both => (Bread.Dense(), Meat.Dense());
 
-    /// <summary>A⁻¹, or NaN if A is so nearly singular that fewer than four digits would be left.</summary>
-    public Matrix BreadInverse =>
-        inverse ??=
-            Elimination.SymmetricInverse(Bread) is Matrix found
-            && Enumerable.Range(0, directions).All(i => Math.Abs(found[i, i] * bread[i, i]) < 1e12)
-                ? found
-                : new Matrix(directions, directions).Scale(double.NaN);
+    public BorderedInverse Inverse => inverse ??= new BorderedInverse(Bread, work);
 
     /// <summary>A⁻¹Δ′WΓWΔA⁻¹, the covariance of √N times the estimates.</summary>
-    public Matrix Sandwich => Product.Sandwich(BreadInverse, meat.Mirror());
-
-    /// <summary>Adds a group, from Δ′, Δ′W, Δ′WΓ, and Δ′C unless C is W.</summary>
-    public void Add(double share, Matrix jacobian, Matrix weighted, Matrix spread, Matrix? byMeasure = null)
-    {
-        Product.AddUpper(bread, share, weighted, jacobian.T, work);
-        Product.AddUpper(meat, share, spread, weighted.T, work);
-        measuresByWeight = byMeasure is null;
-        if (byMeasure is not null)
-        {
-            Product.AddUpper(measured, share, byMeasure, jacobian.T, work);
-            Product.Add(cross, share, spread, byMeasure.T, work);
-        }
-    }
+    public GroupedCovariance Sandwich() => Inverse.Sandwich(Meat);
 
     /// <summary>tr(CPΓP′), given the sum over groups of tr(CΓ).</summary>
     public double Trace(double whole) =>
-        measuresByWeight
-            ? whole - BreadInverse.Inner(Meat)
-            : whole - (2 * BreadInverse.Inner(cross)) + Chained(Meat, measured.Mirror());
+        measured is null ? whole - Inverse.Trace(Meat) : whole - Inverse.Trace(cross!) + Inverse.Trace(Meat, measured);
 
     /// <summary>The same where Γ = W⁻¹, given the sum over groups of tr(CW⁻¹).</summary>
-    public double EfficientTrace(double whole) => whole - BreadInverse.Inner(measured.Mirror());
+    public double EfficientTrace(double whole) => whole - Inverse.Trace(measured!);
 
     /// <summary>tr((UΓ)²), given the sums over groups of tr((WΓ)²) and of Δ′WΓWΓWΔ.</summary>
-    public double SquareTrace(double whole, Matrix twice) =>
-        whole - (2 * BreadInverse.Inner(twice)) + Chained(Meat, meat);
-
-    // tr(A⁻¹XA⁻¹Y). With A⁻¹ itself it would lose the digits of A's condition twice, so X and Y are whitened by A.
-    private double Chained(Matrix x, Matrix y)
-    {
-        if (Cholesky.Try(Bread) is not Cholesky factor)
-        {
-            return Product.Sandwich(BreadInverse, x).Inner(y);
-        }
-
-        Matrix White(Matrix symmetric) => factor.Whiten(factor.Whiten(symmetric.Copy(), work).Transpose(), work);
-        Matrix white = White(x);
-        return white.Inner(x == y ? white : White(y));
-    }
+    public double SquareTrace(double whole, Bordered twice) =>
+        whole - (2 * Inverse.Trace(twice)) + Inverse.Trace(Meat, Meat);
 }

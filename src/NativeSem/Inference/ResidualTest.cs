@@ -12,21 +12,33 @@ internal static class ResidualTest
     /// <summary>NaN if Γ is singular in a direction that the model tests.</summary>
     public static double Statistic(Solution solution, IReadOnlyList<MomentBlock> blocks, Work work)
     {
-        int directions = solution.Directions;
-        Matrix[] columns = [.. blocks.Select((block, group) => Columns(solution, block, group))];
-        var products = new Matrix(directions + 1, directions + 1);
+        (Partition partition, double whole) = (solution.All.Partition, 0);
+        List<Matrix> informations = [];
+        double[] cross = new double[partition.Count];
         foreach ((int group, MomentBlock block) in blocks.Index())
         {
             if (Cholesky.Try(block.Covariance.Value, 1e-10, work) is not Cholesky factor)
             {
-                return Stacked(columns, blocks, work);
+                return Stacked(
+                    [
+                        .. blocks.Select(
+                            (other, i) => Columns(solution.All.Expanded(i, solution.Jacobian(i)), solution, other, i)
+                        ),
+                    ],
+                    blocks,
+                    work
+                );
             }
 
-            Matrix white = factor.Whiten(columns[group].Copy(), work);
-            Product.AddUpper(products, block.Count, white.T, white, work);
+            Matrix white = factor.Whiten(Columns(solution.Jacobian(group), solution, block, group), work),
+                products = Product.Symmetric(white.T, white, work).Scale(block.Count);
+            int last = products.Rows - 1;
+            informations.Add(products.Corner(last));
+            Vectors.AddAt(cross, partition.Members[group], products.Row(last)[..last]);
+            whole += products[last, last];
         }
 
-        return Unexplained(products);
+        return Unexplained(whole, cross, BorderedFactor.Try(Bordered.Sum(partition, informations))?.Solve(cross));
     }
 
     /// <summary>Yuan and Bentler's (1998) small-sample version.</summary>
@@ -34,11 +46,11 @@ internal static class ResidualTest
         statistic / (1 + (n * statistic / ((n - 1) * (n - 1))));
 
     // [Δ e].
-    private static Matrix Columns(Solution solution, MomentBlock block, int group)
+    private static Matrix Columns(Matrix jacobian, Solution solution, MomentBlock block, int group)
     {
-        var rows = new Matrix(solution.Directions + 1, block.Vector.Length);
-        solution.Jacobian(group).CopyTo(rows);
-        Vectors.Difference(block.Vector, solution.State.Vector(group)).CopyTo(rows.Row(solution.Directions));
+        var rows = new Matrix(jacobian.Rows + 1, block.Vector.Length);
+        jacobian.CopyTo(rows);
+        Vectors.Difference(block.Vector, solution.State.Vector(group)).CopyTo(rows.Row(jacobian.Rows));
         return rows.Transpose();
     }
 
@@ -80,8 +92,9 @@ internal static class ResidualTest
     {
         int last = products.Rows - 1;
         Span<double> cross = products.Mirror().Row(last)[..last];
-        return Cholesky.Try(products.Corner(last)) is Cholesky factor
-            ? Math.Max(0, products[last, last] - Vectors.Dot(cross, factor.Solve(cross)))
-            : double.NaN;
+        return Unexplained(products[last, last], cross, Cholesky.Try(products.Corner(last))?.Solve(cross));
     }
+
+    private static double Unexplained(double whole, ReadOnlySpan<double> cross, double[]? slopes) =>
+        slopes is null ? double.NaN : Math.Max(0, whole - Vectors.Dot(cross, slopes));
 }

@@ -5,10 +5,8 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Inference;
 
-/// <summary>
-/// The sandwich covariance of √N times the free directions, tr(UΓ), and tr((UΓ)²) if it was asked for.
-/// </summary>
-internal sealed record SandwichResult(Matrix Covariance, double Trace, double SquareTrace);
+/// <summary>An estimator's projection, with tr(UΓ), and tr((UΓ)²) if it was asked for.</summary>
+internal sealed record SandwichResult(Projection Projection, double Trace, double SquareTrace);
 
 /// <summary>Errors and tests for a model that is fitted to moments with covariance Γ, under any weight.</summary>
 /// <param name="shares">Each group's share of the rows.</param>
@@ -24,68 +22,64 @@ internal sealed class Sandwich(
     Work work
 )
 {
-    private readonly Dictionary<IWeight, (double Trace, double Square)> wholeTraces = [];
+    private readonly (IWeight? Weight, double Trace, double Square)[] wholeTraces = new (IWeight?, double, double)[
+        shares.Length
+    ];
 
-    /// <summary>With covariates, the moments of fixed ones count as fitted. If squared, it finds tr((UΓ)²).</summary>
-    public SandwichResult Analyze(Solution solution, bool withCovariates, bool squared = false)
+    /// <summary>If squared, it finds tr((UΓ)²) too.</summary>
+    public SandwichResult Analyze(ModelState state, Directions directions, bool squared = false)
     {
-        int directions = withCovariates ? solution.Directions : solution.FreeDirections;
-        var projection = new Projection(directions, work);
-        var twice = new Matrix(directions, directions);
-        double trace = 0,
-            square = 0;
-        for (int group = 0; group < shares.Length; group++)
-        {
-            IWeight groupWeight = weight(solution.State, group);
-            Matrix gamma = covariance(group),
-                jacobian = solution.Jacobian(group).TopRows(directions);
-            Matrix weighted = groupWeight.Apply(jacobian, work),
-                spread = Product.OfSparse(weighted, gamma, work);
-            projection.Add(shares[group], jacobian, weighted, spread);
-            if (!wholeTraces.TryGetValue(groupWeight, out (double Trace, double Square) whole))
+        (ProjectionPart Part, Matrix? Twice)[] groups = state.Structure.EachGroup(
+            group =>
             {
-                Matrix product = groupWeight.Apply(gamma, work);
-                whole = wholeTraces[groupWeight] = (product.Trace(), product.TraceOfSquare());
-            }
+                (ProjectionPart part, IWeight own, Matrix spread) = Part(state, directions, group);
+                if (!ReferenceEquals(wholeTraces[group].Weight, own))
+                {
+                    Matrix product = own.Apply(covariance(group), work);
+                    wholeTraces[group] = (own, product.Trace(), product.TraceOfSquare());
+                }
 
-            (trace, square) = (trace + whole.Trace, square + whole.Square);
-            if (squared)
-            {
-                Product.AddUpper(twice, shares[group], groupWeight.Apply(spread, work), spread.T, work);
-            }
-        }
-
+                return (
+                    part,
+                    squared ? Product.Symmetric(own.Apply(spread, work), spread.T, work).Scale(shares[group]) : null
+                );
+            },
+            work
+        );
+        var projection = new Projection(directions.Partition, [.. groups.Select(group => group.Part)], work);
         return new SandwichResult(
-            projection.Sandwich.Corner(solution.FreeDirections),
-            projection.Trace(trace),
-            squared ? projection.SquareTrace(square, twice.Mirror()) : double.NaN
+            projection,
+            projection.Trace(wholeTraces.Sum(whole => whole.Trace)),
+            squared
+                ? projection.SquareTrace(
+                    wholeTraces.Sum(whole => whole.Square),
+                    Bordered.Sum(directions.Partition, groups.Select(group => group.Twice!))
+                )
+                : double.NaN
         );
     }
 
-    /// <summary>Δ′HΔ and Δ′HΓHΔ over all the directions.</summary>
-    public Projection Project(Solution solution)
+    /// <summary>Δ′HΔ and Δ′HΓHΔ.</summary>
+    public Projection Project(ModelState state, Directions directions) =>
+        new(directions.Partition, state.Structure.EachGroup(group => Part(state, directions, group).Part, work), work);
+
+    /// <summary>Δ′HΔ.</summary>
+    public Bordered Information(ModelState state, Directions directions) =>
+        new Metric(
+            state,
+            [.. shares.Select((share, group) => (state.Jacobian(group), (IWeight?)weight(state, group), share))],
+            work
+        ).Products(directions);
+
+    private (ProjectionPart Part, IWeight Weight, Matrix Spread) Part(
+        ModelState state,
+        Directions directions,
+        int group
+    )
     {
-        var projection = new Projection(solution.Directions, work);
-        for (int group = 0; group < shares.Length; group++)
-        {
-            Matrix jacobian = solution.Jacobian(group),
-                weighted = weight(solution.State, group).Apply(jacobian, work);
-            projection.Add(shares[group], jacobian, weighted, Product.OfSparse(weighted, covariance(group), work));
-        }
-
-        return projection;
-    }
-
-    /// <summary>Δ′HΔ over all the directions.</summary>
-    public Matrix Information(Solution solution)
-    {
-        var sum = new Matrix(solution.Directions, solution.Directions);
-        for (int group = 0; group < shares.Length; group++)
-        {
-            Matrix jacobian = solution.Jacobian(group);
-            Product.AddUpper(sum, shares[group], weight(solution.State, group).Apply(jacobian, work), jacobian.T, work);
-        }
-
-        return sum.Mirror();
+        (IWeight own, Matrix jacobian) = (weight(state, group), directions.Along(group, state.Jacobian(group), work));
+        Matrix weighted = own.Apply(jacobian, work),
+            spread = Product.OfSparse(weighted, covariance(group), work);
+        return (ProjectionPart.Of(shares[group], jacobian, weighted, spread, null, work), own, spread);
     }
 }

@@ -48,7 +48,7 @@ internal sealed class Standardization(ParameterTable table, Orientation? referen
         const double Step = 2e-3;
         double[] values = Values(estimates.Values, type),
             variances = new double[values.Length];
-        if (estimates.Covariance is null)
+        if (!estimates.HasErrors)
         {
             return [.. values.Select(value => new Estimate(value, double.NaN))];
         }

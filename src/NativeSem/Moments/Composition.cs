@@ -76,7 +76,14 @@ internal sealed class Composition
     /// <summary>
     /// Stage 1: the variables' moments from those of the columns. The information is computed on first use.
     /// </summary>
-    public MomentBlock Block(SaturatedMoments saturated, bool expected, bool robust, string where, Work work)
+    public MomentBlock Block(
+        SaturatedMoments saturated,
+        bool expected,
+        bool robust,
+        string where,
+        Work work,
+        bool iterative = false
+    )
     {
         (Units units, Matrix map) = saturated.Data.Sample.Units.OfSums(weights);
         NormalMoments moments = saturated.Moments.Map(map);
@@ -95,14 +102,17 @@ internal sealed class Composition
         Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt)> Covariances(bool byExpectation) =>
             new(() =>
             {
-                SaturatedInformation information = SaturatedInformation.Try(
-                    saturated,
-                    byExpectation,
-                    work,
-                    out string reason
-                ) ?? throw new SemException($"Stage 1 fails{where}: {reason}.");
-                (Matrix normal, Func<Matrix> sandwich) = information.Covariance(map);
-                return (normal, sandwich, information.Weakest(map).Warning(where));
+                try
+                {
+                    using Work.Named step = work.Name("Information of stage 1");
+                    var information = SaturatedInformation.Of(saturated, byExpectation, iterative, work);
+                    (Matrix normal, Func<Matrix> sandwich) = information.Covariance(map);
+                    return (normal, sandwich, information.Weakest(map).Warning(where));
+                }
+                catch (SingularInformationException failure)
+                {
+                    throw new SemException($"Stage 1 fails{where}: {failure.Message}.");
+                }
             });
 
         // Only the observed information is right under MAR, so corrected indices use it whatever the errors use.

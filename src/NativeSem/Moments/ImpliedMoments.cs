@@ -6,7 +6,8 @@ namespace NativeSem.Moments;
 /// <summary>A model's moments and their derivatives, laid out as the sample's are.</summary>
 internal static class ImpliedMoments
 {
-    public static NormalMoments Normal(this PathState path) => new(path.Mean, path.Covariance);
+    public static NormalMoments Normal(this PathState path) =>
+        (NormalMoments)(path.Moments ??= new NormalMoments(path.Mean, path.Covariance, path.Work));
 
     /// <summary>
     /// Beside a block's plain moments: without a shear, and for ordinal items zeros and correlations.
@@ -28,7 +29,7 @@ internal static class ImpliedMoments
             ? DeltaParameterization.Moments(state, group)
             : state.Groups[group].Normal().ToVector();
 
-    /// <summary>Δ′: a row for each fitted coordinate. It is kept, so it must not be changed.</summary>
+    /// <summary>Δ′: a row for each of the group's fitted coordinates. It is kept, so it must not be changed.</summary>
     public static Matrix Jacobian(this ModelState state, int group)
     {
         PathState path = state.Groups[group];
@@ -41,9 +42,11 @@ internal static class ImpliedMoments
     public static Matrix NaturalJacobian(this PathState path, Matrix precision) =>
         Rows(path, Product.Of(path.MeanJacobian, precision), Product.Of(path.Basis, precision), 0.5);
 
-    /// <summary>The Jacobian of the moments of Az, for a square A.</summary>
-    public static Matrix MappedJacobian(this PathState path, Matrix map) =>
-        Rows(path, Product.Of(path.MeanJacobian, map.T), Product.Of(path.Basis, map.T), 1);
+    /// <summary>The Jacobian of the moments of Az, for a square A, or of z itself. It is not kept.</summary>
+    public static Matrix MappedJacobian(this PathState path, Matrix? map) =>
+        map is null
+            ? Rows(path, path.MeanJacobian, path.Basis, 1)
+            : Rows(path, Product.Of(path.MeanJacobian, map.T), Product.Of(path.Basis, map.T), 1);
 
     /// <summary>
     /// The Jacobian in moments whose complete-data information at some covariance is the identity. It has the square

@@ -12,30 +12,52 @@ namespace NativeSem.Moments;
 internal static class MomentInformation
 {
     /// <summary>The information in the observed data: complete less missing (Louis, 1982).</summary>
-    public static Matrix Observed(Completion completion, bool expected, Work work)
+    public static Matrix Of(InformationParts parts, Work work)
     {
-        Matrix products = MissingProducts(completion, expected, -1, work);
-        AddComplete(
-            products,
-            completion.At,
-            expected ? completion.At.Expect(completion.At) : completion.Expectation,
-            work
-        );
-        return Assemble(products, completion.At.Variables, work);
-    }
+        (NormalMoments at, int p) = (parts.At, parts.At.Variables);
+        Matrix? sparse = parts.Blocks.LastOrDefault() is { ByObserved: true } observed
+            ? NormalWeight
+                .Change(at.Covariance)
+                .SandwichInPlace(Assemble(ObservedProducts(observed, work), p, work), work)
+            : null;
+        if (parts.Share == 0)
+        {
+            return sparse!;
+        }
 
-    /// <summary>The information that the missing values would have added.</summary>
-    public static Matrix Missing(Completion completion, bool expected, Work work) =>
-        Assemble(MissingProducts(completion, expected, 1, work), completion.At.Variables, work);
+        int size = MomentLayout.Count(p),
+            jobs = p < 20 ? 1 : 16;
+        var products = new Matrix(size + 1, size + 1, work);
+        PatternBlocks? missing = parts.Blocks.FirstOrDefault(blocks => !blocks.ByObserved);
+
+        // The complete-data information has the same form, with Σ for C and [[Q − ½Σ, r], [r′, 1]] for G.
+        double[] g =
+
+            [
+                .. new NormalMoments(
+                    parts.Residual,
+                    parts.Excess.Copy().Add(at.Covariance, parts.Share / 2)
+                ).ToVector(),
+                parts.Share,
+            ],
+            c = at.ToVector();
+        work.For(jobs, size * ((10.0 * size) + (missing?.Cost(m => 3 * m * m) ?? 0)), job =>
+        {
+            PairProducts? pairs = missing is null ? null : new PairProducts(missing);
+            for (int moment = p + job; moment < size; moment += jobs)
+            {
+                work.Poll();
+                pairs?.Fill(products.Row(moment), missing!.Source.Cells.Missing(moment));
+                Vectors.Add(products.Row(moment), c[moment], g);
+            }
+        });
+        Matrix dense = Assemble(products, p, work);
+        return sparse is null ? dense : dense.Add(sparse);
+    }
 
     /// <summary>The observed information of complete data with the given E-step.</summary>
-    public static Matrix Complete(NormalMoments at, Expectation data, Work work)
-    {
-        int size = MomentLayout.Count(at.Variables) + 1;
-        var products = new Matrix(size, size, work);
-        AddComplete(products, at, data, work);
-        return Assemble(products, at.Variables, work);
-    }
+    public static Matrix Complete(NormalMoments at, Expectation data, Work work) =>
+        Of(InformationParts.OfComplete(at, data), work);
 
     /// <summary>
     /// An information in the natural coordinates at some moments, as a weight on the moments themselves.
@@ -43,31 +65,27 @@ internal static class MomentInformation
     public static FullWeight AsWeight(Matrix natural, NormalMoments at, Work work) =>
         new(NormalWeight.Information(at).Sandwich(natural, work));
 
-    // The complete-data information has the same form, with Σ for C and [[Q − ½Σ, r], [r′, 1]] for G.
-    private static void AddComplete(Matrix products, NormalMoments at, Expectation data, Work work)
+    private static Matrix ObservedProducts(PatternBlocks blocks, Work work)
     {
-        double[] g = [.. new NormalMoments(data.Residual, data.Scatter.Copy().Add(at.Covariance, -0.5)).ToVector(), 1];
-        double[] c = at.ToVector();
-        work.For(c.Length - at.Variables, 10.0 * c.Length * c.Length, pair =>
-            Vectors.Add(products.Row(at.Variables + pair), c[at.Variables + pair], g)
-        );
-    }
-
-    private static Matrix MissingProducts(Completion completion, bool expected, double sign, Work work)
-    {
-        int p = completion.At.Variables,
-            size = MomentLayout.Count(p),
-            jobs = p < 20 ? 1 : 16;
-        var products = new Matrix(size + 1, size + 1, work);
-        work.For(jobs, 6.0 * completion.Cells.Moments.Length * size, job =>
+        PatternRows data = blocks.Data;
+        SparsePair Pair(int pattern)
         {
-            var pairs = new PairProducts(completion, expected);
-            for (int moment = p + job; moment < size; moment += jobs)
-            {
-                pairs.Fill(products.Row(moment), completion.Cells.Missing(moment), sign / completion.Data.Count);
-            }
-        });
-        return products;
+            int first = data.FirstRow[pattern];
+            SparsePair pair = blocks.Source.Sparse(
+                pattern,
+                blocks.Rows.Block(first, 0, data.FirstRow[pattern + 1] - first, blocks.Rows.Columns)
+            );
+            Vectors.Add(pair.Y, blocks.Half * data.Patterns[pattern].Count, pair.X);
+            Vectors.Scale(pair.X, blocks.Factor);
+            return pair;
+        }
+
+        return SparseProducts.Half(
+            MomentLayout.Count(data.Variables) + 1,
+            blocks.End - blocks.First,
+            i => Pair(blocks.First + i),
+            work
+        );
     }
 
     // A mean is the pair of its variable with a constant, which has the place p among variables and p* among pairs.
@@ -120,19 +138,19 @@ internal static class MomentInformation
     /// <summary>
     /// Sums C_bd·G over the patterns that miss both b and d, as one weighted cross-product for each pair.
     /// </summary>
-    private sealed class PairProducts(Completion completion, bool expected)
+    private sealed class PairProducts(PatternBlocks blocks)
     {
         private const int BufferRows = 64;
 
-        private readonly PatternRows data = completion.Data;
-        private readonly Matrix plain = completion.Buffer(BufferRows);
-        private readonly Matrix weighted = completion.Buffer(BufferRows);
-        private readonly Matrix sum = completion.Buffer(completion.At.Variables);
+        private readonly PatternRows data = blocks.Data;
+        private readonly Matrix plain = blocks.Source.Buffer(BufferRows);
+        private readonly Matrix weighted = blocks.Source.Buffer(BufferRows);
+        private readonly Matrix sum = blocks.Source.Buffer(blocks.Data.Variables);
         private int buffered;
 
-        // In expectation ee′ is Σ − C, so G is Σ − ½C with no residual. Only T + T′ is used, and C ⊗ C is symmetric,
+        //  Only T + T′ is used, and C ⊗ C is symmetric,
         // so a cell takes the earlier cells of its pattern twice and leaves the later ones to them.
-        public void Fill(Span<double> target, (int Pattern, int Cell)[] patterns, double factor)
+        public void Fill(Span<double> target, (int Pattern, int Cell)[] patterns)
         {
             if (patterns.Length == 0)
             {
@@ -142,16 +160,16 @@ internal static class MomentInformation
             double total = 0;
             foreach ((int pattern, int cell) in patterns)
             {
-                ReadOnlySpan<double> conditional = completion.Conditional(pattern);
-                ReadOnlySpan<int> moments = completion.Cells.Moments.AsSpan(completion.Cells.First[pattern]);
-                double weight = factor * conditional[cell],
+                ReadOnlySpan<double> conditional = blocks.Source.Block(pattern);
+                ReadOnlySpan<int> moments = blocks.Source.Cells.Moments(pattern);
+                double weight = blocks.Factor * conditional[cell],
                     ofRows = weight * data.Patterns[pattern].Count;
-                PatternKernel.Scatter(target, expected ? -ofRows : ofRows, conditional[..cell], moments);
-                target[moments[cell]] += (expected ? -0.5 : 0.5) * ofRows * conditional[cell];
+                Vectors.AddAt(target, moments, conditional[..cell], 2 * blocks.Half * ofRows);
+                target[moments[cell]] += blocks.Half * ofRows * conditional[cell];
                 total += ofRows;
-                for (int row = data.FirstRow[pattern]; !expected && row < data.FirstRow[pattern + 1]; row++)
+                for (int row = data.FirstRow[pattern]; blocks.HasResiduals && row < data.FirstRow[pattern + 1]; row++)
                 {
-                    Span<double> residuals = completion.Residuals.Row(row);
+                    Span<double> residuals = blocks.Rows.Row(row);
                     Vectors.Set(plain.Row(buffered), 1, residuals);
                     Vectors.Set(weighted.Row(buffered), weight, residuals);
                     if (++buffered == BufferRows)
@@ -165,11 +183,7 @@ internal static class MomentInformation
             int p = data.Variables;
             for (int a = 0, at = p; a < p; at += p - a++)
             {
-                Vectors.Add(
-                    target.Slice(at, p - a),
-                    expected ? total : 1,
-                    (expected ? completion.At.Covariance : sum).Row(a)[a..]
-                );
+                Vectors.Add(target.Slice(at, p - a), 1, sum.Row(a)[a..]);
                 target[a] = sum[a, p];
             }
 

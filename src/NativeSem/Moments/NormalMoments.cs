@@ -10,14 +10,31 @@ internal interface IEvidence
     Expectation Expect(NormalMoments at);
 }
 
+/// <summary>Evidence from a sample, which also has an information.</summary>
+internal interface ISampleEvidence : IEvidence
+{
+    /// <summary>The observed or the expected one, at moments whose covariance is positive definite.</summary>
+    InformationParts Information(NormalMoments at, bool expected);
+}
+
 /// <summary>
 /// An E-step: minus the mean log-likelihood without its constant, the mean completed residual r, and the mean
 /// expected cross-product Q of the residuals. The likelihood's gradient is Kr for μ and ½K(Q − Σ)K for Σ.
 /// </summary>
-internal sealed record Expectation(double Value, double[] Residual, Matrix Scatter);
+internal sealed record Expectation(double Value, double[] Residual, Matrix Scatter)
+{
+    /// <summary>That of the value, at the moments where the step was taken: −Kr and ½(K − KQK).</summary>
+    public (double[] Mean, Matrix Covariance) Gradient(NormalMoments at)
+    {
+        double[] mean = at.Precision.Times(Residual);
+        Vectors.Scale(mean, -1);
+        return (mean, Product.Sandwich(at.Precision, at.Covariance.Copy().Add(Scatter, -1), at.Work).Scale(0.5));
+    }
+}
 
 /// <summary>A mean and a covariance. As evidence, they stand for complete data with these moments.</summary>
-internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidence
+/// <remarks>With a call's work, its threads share the products of many variables.</remarks>
+internal sealed class NormalMoments(double[] mean, Matrix covariance, Work? work = null) : ISampleEvidence
 {
     private bool factored;
     private Cholesky? factor;
@@ -29,6 +46,8 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
 
     public int Variables => mean.Length;
 
+    public Work? Work => work;
+
     /// <summary>The Cholesky factor of the covariance, or null if that is not positive definite.</summary>
     public Cholesky? Factor
     {
@@ -36,7 +55,7 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
         {
             if (!Volatile.Read(ref factored))
             {
-                factor = Cholesky.Try(covariance);
+                factor = Cholesky.Try(covariance, work: work);
                 Volatile.Write(ref factored, true);
             }
 
@@ -45,13 +64,13 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
     }
 
     /// <summary>K = Σ⁻¹.</summary>
-    public Matrix Precision => precision ??= Factor!.Inverse();
+    public Matrix Precision => precision ??= Factor!.Inverse(work);
 
     /// <summary>The matrix that turns the variables into uncorrelated ones of variance 1.</summary>
-    public Matrix Whitening => Factor!.Whiten(Matrix.Identity(Variables));
+    public Matrix Whitening => Factor!.Whitening();
 
-    public static NormalMoments FromVector(ReadOnlySpan<double> moments, int p) =>
-        new(moments[..p].ToArray(), MomentLayout.Unpack(moments, new Matrix(p, p)));
+    public static NormalMoments FromVector(ReadOnlySpan<double> moments, int p, Work? work = null) =>
+        new(moments[..p].ToArray(), MomentLayout.Unpack(moments, new Matrix(p, p)), work);
 
     public double[] ToVector()
     {
@@ -83,6 +102,9 @@ internal sealed class NormalMoments(double[] mean, Matrix covariance) : IEvidenc
         Matrix scatter = covariance.Copy().AddOuter(1, residual, residual);
         return new Expectation((at.Factor!.LogDeterminant + at.Precision.Inner(scatter)) / 2, residual, scatter);
     }
+
+    public InformationParts Information(NormalMoments at, bool expected) =>
+        InformationParts.OfComplete(at, (expected ? at : this).Expect(at));
 
     /// <summary>The complete-data ML discrepancy F of a model, with these moments as the data.</summary>
     public double Discrepancy(NormalMoments model) =>

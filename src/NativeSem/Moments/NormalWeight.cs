@@ -38,29 +38,38 @@ internal sealed class NormalWeight : IWeight
     /// <summary>The transpose of <see cref="Change"/>.</summary>
     public static NormalWeight ChangeTransposed(Matrix map) => new(map.Transpose(), 2, 0.5, map);
 
-    public Matrix Apply(Matrix rows, Work work)
+    public Matrix Apply(Matrix rows, Work work) => Apply(rows, new Matrix(rows.Rows, rows.Columns, work), work);
+
+    /// <summary>The same into a matrix, which may be that of the rows.</summary>
+    public Matrix Apply(Matrix rows, Matrix result, Work work)
     {
         int p = matrix.Rows,
-            length = p < 30 ? 256 : 16;
-        var result = new Matrix(rows.Rows, rows.Columns, work);
-        Product.Set(result.Block(0, 0, rows.Rows, p), rows.Block(0, 0, rows.Rows, p), transposed);
+            length = p < 30 ? 256
+            : p < 100 ? 16
+            : 8;
+        Product.Of(rows.LeftColumns(p), transposed).CopyTo(result);
         work.For((rows.Rows + length - 1) / length, 6.0 * rows.Rows * p * p * p, batch =>
         {
-            Matrix square = new(p, p),
-                half = new(p, p),
-                whole = new(p, p);
+            Matrix square = new(p, p, work),
+                half = new(p, p, work);
             for (int row = batch * length; row < Math.Min(rows.Rows, (batch + 1) * length); row++)
             {
                 Product.Set(half, MomentLayout.Unpack(rows.Row(row), square, diagonalIn), transposed);
-                Product.SetUpper(whole, matrix, half);
-                MomentLayout.Pack(whole, result.Row(row), diagonalOut);
+                Product.SetUpper(square, matrix, half);
+                MomentLayout.Pack(square, result.Row(row), diagonalOut);
             }
+
+            square.Release(work);
+            half.Release(work);
         });
         return result;
     }
 
     /// <summary>The weight applied to both sides of a symmetric matrix.</summary>
-    public Matrix Sandwich(Matrix symmetric, Work work) => Apply(Apply(symmetric, work).Transpose(), work);
+    public Matrix Sandwich(Matrix symmetric, Work work) => SandwichInPlace(symmetric.Copy(work), work);
+
+    public Matrix SandwichInPlace(Matrix symmetric, Work work) =>
+        Apply(Reflection.Apply(Apply(symmetric, symmetric, work), Reflect.Swap, work), symmetric, work);
 
     /// <summary>W_c for the covariances alone, without the means and variances.</summary>
     public static Matrix OffDiagonal(NormalMoments at)

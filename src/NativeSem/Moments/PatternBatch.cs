@@ -8,50 +8,50 @@ namespace NativeSem.Moments;
 /// </summary>
 internal sealed class PatternBatch
 {
-    public PatternBatch(PatternRows data, int first, int firstCell)
+    public PatternBatch(PatternRows data, PatternCells cells, int first)
     {
         int lanes = PatternKernel.Lanes,
             stride = MatrixMemory.Stride(data.Variables);
-        (Size, FirstCell, Patterns) = (data.Patterns[first].Missing.Length, firstCell, 1);
+        (Size, FirstCell, Patterns) = (cells.Sets[first].Length, cells.First[first], 1);
         while (
             Patterns < lanes
             && first + Patterns < data.Patterns.Length
-            && data.Patterns[first + Patterns].Missing.Length == Size
+            && data.Patterns[first + Patterns].Missing.Length == data.Patterns[first].Missing.Length
         )
         {
             Patterns++;
         }
 
-        (Missing, MissingRows) = (new int[Size * lanes], new int[Size * lanes]);
+        (Variables, VariableRows) = (new int[Size * lanes], new int[Size * lanes]);
         (FirstRows, LastRows, Counts) = (new int[lanes], new int[lanes], new double[lanes]);
         for (int lane = 0; lane < lanes; lane++)
         {
             int index = first + Math.Min(lane, Patterns - 1);
-            (int[] missing, int count) = data.Patterns[index];
+            (int[] set, int count) = (cells.Sets[index], data.Patterns[index].Count);
             (FirstRows[lane], LastRows[lane]) = (data.FirstRow[index], data.FirstRow[index + 1] - 1);
             Counts[lane] = lane < Patterns ? count : 0;
             MostRows = Math.Max(MostRows, LastRows[lane] - FirstRows[lane] + 1);
             for (int i = 0; i < Size; i++)
             {
-                (Missing[(i * lanes) + lane], MissingRows[(i * lanes) + lane]) = (missing[i], missing[i] * stride);
+                (Variables[(i * lanes) + lane], VariableRows[(i * lanes) + lane]) = (set[i], set[i] * stride);
             }
         }
     }
 
-    /// <summary>The number of missing variables.</summary>
+    /// <summary>The number of variables in each pattern's block.</summary>
     public int Size { get; }
 
     public int Patterns { get; }
 
     /// <summary>Where the first pattern's C starts among those of all patterns.</summary>
-    public int FirstCell { get; }
+    public long FirstCell { get; }
 
     public int MostRows { get; }
 
-    public int[] Missing { get; }
+    public int[] Variables { get; }
 
-    /// <summary>Where each missing variable's row starts in a p × p matrix.</summary>
-    public int[] MissingRows { get; }
+    /// <summary>Where each such variable's row starts in a p × p matrix.</summary>
+    public int[] VariableRows { get; }
 
     public int[] FirstRows { get; }
 

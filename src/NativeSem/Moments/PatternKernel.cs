@@ -6,7 +6,8 @@ namespace NativeSem.Moments;
 
 /// <summary>
 /// The vector code of the E-step. With K = Σ⁻¹, a pattern that misses the set m needs only C = (K_mm)⁻¹, and its
-/// residuals are completed by e_m = −C K_mo e_o. Each lane of a vector holds another pattern of the same size.
+/// residuals are completed by e_m = −C K_mo e_o. Each lane of a vector holds another pattern of the same size. Given Σ
+/// for K, the observed set for m and the residuals for U, the same code finds K_o = (Σ_oo)⁻¹ and −K_o e_o.
 /// </summary>
 [SkipLocalsInit]
 internal static unsafe class PatternKernel
@@ -73,8 +74,8 @@ internal static unsafe class PatternKernel
                 counts = batch.Counts
         )
         fixed (
-            int* missing = batch.Missing,
-                rowStarts = batch.MissingRows
+            int* missing = batch.Variables,
+                rowStarts = batch.VariableRows
         )
         {
             double* block = (double*)(((nuint)memory + 63) & ~(nuint)63),
@@ -119,7 +120,7 @@ internal static unsafe class PatternKernel
 
             for (int lane = 0; kept is not null && lane < batch.Patterns; lane++)
             {
-                Span<double> target = kept.AsSpan(batch.FirstCell + (lane * cells), cells);
+                Span<double> target = kept.AsSpan((int)batch.FirstCell + (lane * cells), cells);
                 for (int t = 0; t < target.Length; t++)
                 {
                     target[t] = -block[(t * Lanes) + lane];
@@ -146,21 +147,6 @@ internal static unsafe class PatternKernel
             }
 
             return Vector.Dot(count, log);
-        }
-    }
-
-    /// <summary>Adds a multiple of some values to the cells at the given places.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Scatter(
-        Span<double> target,
-        double factor,
-        ReadOnlySpan<double> values,
-        ReadOnlySpan<int> places
-    )
-    {
-        for (int t = 0; t < values.Length; t++)
-        {
-            target[places[t]] += factor * values[t];
         }
     }
 

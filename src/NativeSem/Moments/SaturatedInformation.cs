@@ -20,61 +20,28 @@ internal sealed record WeakestMoment(double Share, double Rows, string[] Variabl
             : null;
 }
 
+/// <summary>Why the saturated information cannot be used, as a clause.</summary>
+internal sealed class SingularInformationException(string reason) : Exception(reason);
+
 /// <summary>The information W̃ of the saturated model and what follows from it, in natural coordinates.</summary>
-internal sealed class SaturatedInformation
+internal abstract class SaturatedInformation(Completion completion, Work work)
 {
-    /// <summary>About how many p* × p* matrices are alive at once while it is used.</summary>
-    public const int Matrices = 6;
+    public Completion Completion => completion;
 
-    private readonly Work work;
-    private Matrix? firstOrder;
-
-    private SaturatedInformation(Completion completion, Matrix information, Matrix inverse, Work work) =>
-        (Completion, Information, Inverse, this.work) = (completion, information, inverse, work);
-
-    public Completion Completion { get; }
-
-    public Matrix Information { get; }
-
-    public Matrix Inverse { get; }
-
-    /// <summary>Ṽ.</summary>
-    public Matrix FirstOrder => firstOrder ??= CasewiseScores.Information(Completion, null, work);
+    protected Work Work => work;
 
     /// <summary>
-    /// The information at the EM estimates, or null with the reason. Where moments are undetermined, the inverse is a
-    /// generalised one, which is right for traces against Ṽ, since no score has a part along them.
+    /// The information at the EM estimates. Where moments are undetermined, its inverse is a generalised one, which is
+    /// right for traces against Ṽ, since no score has a part along them.
     /// </summary>
-    public static SaturatedInformation? Try(SaturatedMoments saturated, bool expected, Work work, out string reason)
-    {
-        Matrix covariance = saturated.Moments.Covariance;
-        if (Imprecision(saturated.Moments, saturated.Data.Sample.Names) is string imprecision)
-        {
-            reason = imprecision;
-            return null;
-        }
+    /// <exception cref="SingularInformationException">From here or from a solve, if it cannot be used.</exception>
+    public static SaturatedInformation Of(SaturatedMoments saturated, bool expected, bool iterative, Work work) =>
+        iterative
+            ? new IterativeInformation(saturated, expected, work)
+            : new DenseInformation(saturated, expected, work);
 
-        Completion completion = saturated.Step.Complete(saturated.Moments);
-        Matrix information = MomentInformation.Observed(completion, expected, work);
-        Matrix Filled() => saturated.Undetermined.Fill(information.Copy(work), saturated.Moments, work);
-        if (Cholesky.TryInPlace(Filled(), 1e-13, work) is Cholesky factor)
-        {
-            reason = "";
-            return new SaturatedInformation(completion, information, factor.InverseInPlace(work), work);
-        }
-
-        (int First, int Second)[] pairs = [.. MomentLayout.Pairs(covariance.Rows)];
-        string variables = Elimination
-            .Dependencies(Filled(), 1e-11, work)
-            .Take(1)
-            .SelectMany(set => set)
-            .Select(moment => new[] { pairs[moment].First, Math.Max(pairs[moment].First, pairs[moment].Second) })
-            .Named(saturated.Data.Sample.Names);
-        reason =
-            $"the information of the saturated model is singular in the moments of {variables}, which "
-            + "are nearly collinear or too seldom observed together";
-        return null;
-    }
+    /// <summary>W̃⁻¹ applied to each row. One that iterates leaves a residual of this relative size.</summary>
+    public abstract Matrix Solve(Matrix rows, double tolerance);
 
     /// <summary>Why information at these moments would have too few digits, or null.</summary>
     public static string? Imprecision(NormalMoments at, IReadOnlyList<string> names) =>
@@ -85,37 +52,29 @@ internal sealed class SaturatedInformation
                 + "or leave one out";
 
     /// <summary>Among the moments of Az: the top eigenvector of W_c W̃⁻¹, by the power method.</summary>
-    public WeakestMoment Weakest(Matrix? weights)
+    public virtual WeakestMoment Weakest(Matrix? weights)
     {
-        const int Rounds = 8;
+        const int Rounds = 16;
         NormalMoments at = weights is null ? Completion.At : Completion.At.Map(Completion.At.Prediction(weights));
         NormalWeight complete = NormalWeight.Covariance(at);
-        Matrix change = Matrix.OfRow(new RandomStream(0).Normals(Inverse.Rows));
+        Matrix change = NormalWeight
+            .Change(Root(weights))
+            .Apply(Matrix.OfRow(new RandomStream(0).Normals(MomentLayout.Count(at.Variables))), work);
         double ratio = 1;
         // A far larger eigenvalue would have taken over from the random start by now.
         bool IsSafe(int rounds) =>
             rounds > 1
-            && Math.Pow(Completion.Data.Count / WeakestMoment.FewRows / ratio, 2 * rounds - 1) > 1e4 * Inverse.Rows;
+            && Math.Pow(Completion.Data.Count / WeakestMoment.FewRows / ratio, 2 * rounds - 1) > 1e4 * change.Columns;
         for (int round = 0; round < Rounds && !IsSafe(round); round++)
         {
-            double[] natural = Inverse.Times(change.Row(0));
+            double[] natural = [.. Solve(change, 1e-5).Row(0)];
             double before = Vectors.Dot(natural, change.Row(0));
             change = complete.Apply(Matrix.OfRow(natural), work);
             ratio = Vectors.Dot(natural, change.Row(0)) / before;
             change.Scale(1 / Vectors.Norm(change.Row(0)));
         }
 
-        NormalMoments weakest = NormalMoments.FromVector(change.Row(0), at.Variables);
-        double[] sizes =
-        [
-            .. weakest.Mean.Select((mean, j) => double.Hypot(mean, Vectors.Norm(weakest.Covariance.Row(j)))),
-        ];
-        double most = sizes.Max();
-        return new WeakestMoment(
-            1 / ratio,
-            Completion.Data.Count / ratio,
-            [.. Completion.Data.Sample.Names.Where((_, j) => sizes[j] > 0.4 * most)]
-        );
+        return new WeakestMoment(1 / ratio, Completion.Data.Count / ratio, Concerned(change.Row(0)));
     }
 
     /// <summary>
@@ -124,38 +83,58 @@ internal sealed class SaturatedInformation
     /// </summary>
     public (Matrix Normal, Func<Matrix> Robust) Covariance(Matrix weights)
     {
-        Matrix rows = NormalWeight.CrossCovariance(Completion.At, weights),
-            solved = Product.Of(rows, Inverse, work);
-        return (Product.Symmetric(solved, rows.T, work), () => CasewiseScores.Information(Completion, solved, work));
+        Matrix rows = NormalWeight.CrossCovariance(Completion.At, weights);
+        (Matrix solved, Matrix normal) = Quadratic(rows);
+        rows.Release(work);
+        return (normal, () => CasewiseScores.Information(Completion, solved, work));
     }
 
-    /// <summary>tr(W_c W̃⁻¹) and tr(W_c Γ), a band of rows at a time, for a W_c in natural coordinates.</summary>
-    public (double Normal, double Robust) CompleteTraces(NormalWeight complete)
+    /// <summary>
+    /// A square R such that RR′ is the covariance of the variables' predictions from Az, or from z itself. It does not
+    /// depend on the order of the variables.
+    /// </summary>
+    public Matrix Root(Matrix? weights)
     {
-        const int Band = 384;
-        int size = Inverse.Rows;
-        Matrix buffer = new(Math.Min(Band, size), size, work),
-            scores = FirstOrder;
-        double[] normal = new double[size],
-            robust = new double[size];
-        for (int first = 0; first < size; first += Band)
-        {
-            int rows = Math.Min(Band, size - first),
-                rest = size - first;
-            Matrix half = complete.Apply(Inverse.Block(first, 0, rows, size), work),
-                whole = buffer.Block(0, 0, rows, rest);
-            Product.SetUpper(whole, half, Inverse.Block(0, first, size, rest), work);
-            work.For(rows, 40.0 * rows * size, i =>
-            {
-                int row = first + i;
-                Span<double> upper = whole.Row(i)[i..];
-                normal[row] = half[i, row];
-                robust[row] = (2 * Vectors.Dot(upper, scores.Row(row)[row..])) - (upper[0] * scores[row, row]);
-            });
-            half.Release(work);
-        }
-
-        buffer.Release(work);
-        return (normal.Sum(), robust.Sum());
+        (NormalMoments at, IReadOnlyList<string> names) = (completion.At, completion.Data.Sample.Names);
+        weights ??= Matrix.Identity(at.Variables);
+        weights = weights.Pick([
+            .. Enumerable
+                .Range(0, weights.Rows)
+                .OrderBy(i => names[Math.Min(i, names.Count - 1)], StringComparer.Ordinal),
+        ]);
+        var root = new Matrix(at.Variables, at.Variables);
+        Product.Set(
+            root.LeftColumns(weights.Rows),
+            Product.Of(at.Covariance, weights.T, work),
+            at.Map(weights).Whitening.T,
+            work
+        );
+        return root;
     }
+
+    protected static Completion Complete(SaturatedMoments saturated) =>
+        Imprecision(saturated.Moments, saturated.Data.Sample.Names) is string imprecision
+            ? throw new SingularInformationException(imprecision)
+            : saturated.Step.Complete(saturated.Moments);
+
+    protected static SingularInformationException Singular(string variables) =>
+        new(
+            $"the information of the saturated model is singular in the moments of {variables}, which are nearly "
+                + "collinear or too seldom observed together"
+        );
+
+    /// <summary>The variables that a change in the moments mostly concerns.</summary>
+    protected string[] Concerned(ReadOnlySpan<double> change)
+    {
+        var moments = NormalMoments.FromVector(change, completion.At.Variables);
+        double[] sizes =
+        [
+            .. moments.Mean.Select((mean, j) => double.Hypot(mean, Vectors.Norm(moments.Covariance.Row(j)))),
+        ];
+        double most = sizes.Max();
+        return [.. completion.Data.Sample.Names.Where((_, j) => !(sizes[j] <= 0.4 * most))];
+    }
+
+    /// <summary>RW̃⁻¹ and RW̃⁻¹R′. It may use up R.</summary>
+    protected abstract (Matrix Solved, Matrix Products) Quadratic(Matrix rows);
 }

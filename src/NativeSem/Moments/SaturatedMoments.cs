@@ -13,7 +13,10 @@ internal enum EmOutcome
     IterationLimit,
 }
 
-/// <summary>The ML mean and covariance of incomplete data, in standard units, by accelerated EM.</summary>
+/// <summary>
+/// The ML mean and covariance of incomplete data, in standard units, by accelerated EM and, if that is slow, Newton
+/// steps.
+/// </summary>
 internal sealed class SaturatedMoments
 {
     public const int DefaultIterations = 5000;
@@ -37,7 +40,8 @@ internal sealed class SaturatedMoments
         int p = Data.Variables;
         double coverage = Data.Missingness.Together.Diagonal().Where(rows => rows > 0).Min() / Data.Count;
         var mixing = new AndersonMixing(MomentLayout.Count(p), 12);
-        Moments = start ?? new NormalMoments(new double[p], Matrix.Identity(p));
+        Moments = start ?? new NormalMoments(new double[p], Matrix.Identity(p), step.Work);
+        var newton = new NewtonSteps(step);
         Expectation current = step.Expect(Moments);
         for (Outcome = EmOutcome.IterationLimit; Iterations < mostIterations; Iterations++)
         {
@@ -62,11 +66,24 @@ internal sealed class SaturatedMoments
                 break;
             }
 
+            if (newton.Renew(Iterations, size / Math.Max(Tolerance * coverage, rounding), Moments, () => Undetermined))
+            {
+                mixing = new AndersonMixing(MomentLayout.Count(p), 12);
+            }
+
             // The safeguard: a proposal that lowers the likelihood gives way to the plain step, which cannot.
-            NormalMoments? proposal = Regular(mixing.Propose(Moments.ToVector(), image.ToVector()), image);
+            double[]? target = newton.Target(Moments, current);
+            NormalMoments? proposal = Regular(
+                mixing.Propose(Moments.ToVector(), target ?? image.ToVector()) ?? target,
+                image
+            );
             Expectation? proposed = proposal is null ? null : step.Expect(proposal);
-            (Moments, current) =
-                proposed?.Value <= current.Value + rounding ? (proposal!, proposed) : (image, step.Expect(image));
+            bool taken = proposed?.Value <= current.Value + rounding;
+            (Moments, current) = taken ? (proposal!, proposed!) : (image, step.Expect(image));
+            if (!taken && newton.GivesUp())
+            {
+                mixing = new AndersonMixing(MomentLayout.Count(p), 12);
+            }
         }
 
         Value = current.Value;
@@ -100,6 +117,7 @@ internal sealed class SaturatedMoments
     /// <summary>Nearly collinear variables bring other units, if the sample's are its own.</summary>
     public static SaturatedMoments Of(Sample sample, Work work, int mostIterations = DefaultIterations)
     {
+        using Work.Named step = work.Name("EM for the saturated model");
         var em = new SaturatedMoments(new ExpectationStep(new PatternRows(sample, work), work), mostIterations);
         return
             sample.HasOwnUnits
@@ -179,13 +197,17 @@ internal sealed class SaturatedMoments
 
     /// <summary>The M-step.</summary>
     public static NormalMoments Maximize(NormalMoments at, Expectation step) =>
-        new(Vectors.Sum(at.Mean, 1, step.Residual), step.Scatter.Copy().AddOuter(-1, step.Residual, step.Residual));
+        new(
+            Vectors.Sum(at.Mean, 1, step.Residual),
+            step.Scatter.Copy().AddOuter(-1, step.Residual, step.Residual),
+            at.Work
+        );
 
     /// <summary>A relative measure: it stays large while a variance shrinks geometrically towards zero.</summary>
     public static double StepSize(NormalMoments from, NormalMoments to)
     {
         double[] shift = Vectors.Difference(to.Mean, from.Mean);
-        Matrix change = Product.Of(from.Precision, to.Covariance.Copy().Add(from.Covariance, -1));
+        Matrix change = Product.Of(from.Precision, to.Covariance.Copy().Add(from.Covariance, -1), from.Work);
         return Math.Sqrt(Math.Abs(Vectors.Dot(shift, from.Precision.Times(shift)) + (change.TraceOfSquare() / 2)));
     }
 
@@ -194,7 +216,7 @@ internal sealed class SaturatedMoments
     {
         for (int halving = 0; proposal is not null && halving < 4; halving++)
         {
-            NormalMoments moments = NormalMoments.FromVector(proposal, image.Variables);
+            NormalMoments moments = NormalMoments.FromVector(proposal, image.Variables, image.Work);
             if (IsRegular(moments) && moments.Factor!.LeastPivot > 0.2 * image.Factor!.LeastPivot)
             {
                 return moments;

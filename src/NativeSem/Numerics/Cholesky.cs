@@ -10,6 +10,7 @@ internal sealed class Cholesky
     private const int Panel = 192;
 
     private readonly Matrix upper;
+    private Matrix? whitening;
 
     private Cholesky(Matrix upper, double leastPivot) => (this.upper, LeastPivot) = (upper, leastPivot);
 
@@ -58,6 +59,13 @@ internal sealed class Cholesky
 
         return least > tolerance ? new Cholesky(a, least) : null;
     }
+
+    /// <summary>The least pivot over the cell of another diagonal.</summary>
+    public double LeastPivotOver(double[] diagonal) =>
+        diagonal.Select((cell, i) => upper[i, i] * upper[i, i] / cell).DefaultIfEmpty(1).Min();
+
+    /// <summary>U′⁻¹, which whitens what has the covariance A. It is kept, so it must not be changed.</summary>
+    public Matrix Whitening(Work? work = null) => whitening ??= Whiten(Matrix.Identity(upper.Rows), work);
 
     /// <summary>U, with zeros below the diagonal.</summary>
     public Matrix Upper() => Matrix.Of(upper.Rows, upper.Rows, (i, j) => j < i ? 0 : upper[i, j]);

@@ -56,6 +56,22 @@ internal static unsafe class Lanes
         }
     }
 
+    /// <summary>The sum of the lanes by halving, which takes fewer steps than the library's order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Sum(Vector<double> lanes)
+    {
+        if (!Has512 && !Has256)
+        {
+            return Vector.Sum(lanes);
+        }
+
+        Vector256<double> four = Has512
+            ? lanes.AsVector512().GetLower() + lanes.AsVector512().GetUpper()
+            : lanes.AsVector256();
+        Vector128<double> two = four.GetLower() + four.GetUpper();
+        return two.ToScalar() + two.GetElement(1);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Mask(int count) =>
         Vector.AsVectorDouble(Vector.LessThan(Vector<long>.Indices, new Vector<long>(count)));

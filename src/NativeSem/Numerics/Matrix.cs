@@ -97,7 +97,25 @@ internal sealed class Matrix
         Of(indices.Count, indices.Count, (i, j) => this[indices[i], indices[j]]);
 
     /// <summary>A copy of the given rows.</summary>
-    public Matrix Pick(IReadOnlyList<int> rows) => Of(rows.Count, Columns, (i, j) => this[rows[i], j]);
+    public Matrix Pick(IReadOnlyList<int> rows)
+    {
+        var picked = new Matrix(rows.Count, Columns);
+        for (int i = 0; i < picked.Rows; i++)
+        {
+            Row(rows[i]).CopyTo(picked.Row(i));
+        }
+
+        return picked;
+    }
+
+    /// <summary>Adds a matrix to the cells in the given rows and columns, in place.</summary>
+    public void AddAt(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, Matrix cells)
+    {
+        for (int i = 0; i < cells.Rows; i++)
+        {
+            Vectors.AddAt(Row(rows[i]), columns, cells.Row(i));
+        }
+    }
 
     public Matrix Copy(Work? work = null)
     {
@@ -194,10 +212,10 @@ internal sealed class Matrix
     }
 
     /// <summary>Copies the upper triangle onto the lower, in place.</summary>
-    public Matrix Mirror(Work? work = null) => Reflection.Apply(this, add: false, work);
+    public Matrix Mirror(Work? work = null) => Reflection.Apply(this, Reflect.Copy, work);
 
     /// <summary>A + A′, in place.</summary>
-    public Matrix AddTranspose(Work? work = null) => Reflection.Apply(this, add: true, work);
+    public Matrix AddTranspose(Work? work = null) => Reflection.Apply(this, Reflect.Add, work);
 
     public double[] Diagonal()
     {

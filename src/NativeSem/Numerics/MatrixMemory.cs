@@ -5,6 +5,7 @@ internal static unsafe class MatrixMemory
 {
     private const int LineBytes = 64;
     private const int SharedLength = 1 << 18;
+    private const int SpareLength = 1 << 15;
 
     /// <summary>Room to align the first row, and for kernels to load two whole vectors past the last.</summary>
     private const int Slack = 8 + 16;
@@ -27,7 +28,7 @@ internal static unsafe class MatrixMemory
             throw new SemException($"The analysis needs a {rows} × {columns} matrix, which is too large.");
         }
 
-        double[] store = length > SharedLength && work is not null ? ClearedOn(work, (int)length) : new double[length];
+        double[] store = length > SpareLength && work is not null ? ClearedOn(work, (int)length) : new double[length];
         fixed (double* first = store)
         {
             return (store, (int)(-(nint)first & (LineBytes - 1)) / sizeof(double));
@@ -36,7 +37,7 @@ internal static unsafe class MatrixMemory
 
     public static void Release(double[] store, Work? work)
     {
-        if (store.Length > SharedLength)
+        if (store.Length > SpareLength)
         {
             work?.Spares?.Add(store);
         }
@@ -47,7 +48,7 @@ internal static unsafe class MatrixMemory
     {
         double[] store = work.Spares?.Take(length) ?? GC.AllocateUninitializedArray<double>(length);
         int parts = (length / SharedLength) + 1;
-        work.For(parts, double.PositiveInfinity, part =>
+        work.For(parts, parts > 1 ? double.PositiveInfinity : 0, part =>
             store.AsSpan((int)((long)length * part / parts)..(int)((long)length * (part + 1) / parts)).Clear()
         );
         return store;

@@ -1,6 +1,14 @@
 namespace NativeSem.Numerics;
 
-/// <summary>Makes a square matrix symmetric in place, a tile at a time.</summary>
+/// <summary>What a cell and its mirror image get: the upper one's value, their sum, or each other's.</summary>
+internal enum Reflect
+{
+    Copy,
+    Add,
+    Swap,
+}
+
+/// <summary>Changes the cells of a square matrix along with their mirror images, a tile at a time.</summary>
 internal static unsafe class Reflection
 {
     private const int Tile = 32;
@@ -8,31 +16,30 @@ internal static unsafe class Reflection
     /// <summary>Threads take bands this wide, so that one does not prefetch the lines that another writes.</summary>
     private const int Band = 8 * Tile;
 
-    /// <summary>Gives each cell and its mirror image the value of the upper one, or their sum.</summary>
-    public static Matrix Apply(Matrix a, bool add, Work? work)
+    public static Matrix Apply(Matrix a, Reflect how, Work? work)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(a.Columns, a.Rows);
         if (a.Rows <= Band)
         {
-            Columns(a, add, 0, a.Rows);
+            Columns(a, how, 0, a.Rows);
         }
         else
         {
-            Bands(a, add, work ?? Work.Quiet);
+            Bands(a, how, work ?? Work.Quiet);
         }
 
         return a;
     }
 
-    private static void Bands(Matrix a, bool add, Work work)
+    private static void Bands(Matrix a, Reflect how, Work work)
     {
         int bands = (a.Rows + Band - 1) / Band;
         work.For(bands, 20.0 * a.Rows * a.Rows, item =>
-            Columns(a, add, (bands - 1 - item) * Band, Math.Min(a.Rows, (bands - item) * Band))
+            Columns(a, how, (bands - 1 - item) * Band, Math.Min(a.Rows, (bands - item) * Band))
         );
     }
 
-    private static void Columns(Matrix a, bool add, int first, int end)
+    private static void Columns(Matrix a, Reflect how, int first, int end)
     {
         fixed (double* store = a.Store)
         {
@@ -46,9 +53,26 @@ internal static unsafe class Reflection
                     int i = Math.Max(left, j);
                     double* upper = cells + (j * stride),
                         lower = cells + (i * stride) + j;
-                    for (; i < right; i++, lower += stride)
+                    if (how == Reflect.Copy)
                     {
-                        *lower = add ? upper[i] += *lower : upper[i];
+                        for (; i < right; i++, lower += stride)
+                        {
+                            *lower = upper[i];
+                        }
+                    }
+                    else if (how == Reflect.Add)
+                    {
+                        for (; i < right; i++, lower += stride)
+                        {
+                            *lower = upper[i] += *lower;
+                        }
+                    }
+                    else
+                    {
+                        for (; i < right; i++, lower += stride)
+                        {
+                            (upper[i], *lower) = (*lower, upper[i]);
+                        }
                     }
                 }
             }

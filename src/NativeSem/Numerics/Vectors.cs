@@ -39,7 +39,7 @@ internal static unsafe class Vectors
                 odd = Vector.MultiplyAddEstimate(Lanes.Load(a + i, (int)(n - i)), Lanes.Load(b + i, (int)(n - i)), odd);
             }
 
-            return Vector.Sum(even + odd);
+            return Lanes.Sum(even + odd);
         }
     }
 
@@ -127,6 +127,9 @@ internal static unsafe class Vectors
         return result;
     }
 
+    /// <summary>The places 0, 1, … below a count.</summary>
+    public static int[] Places(int count) => [.. Enumerable.Range(0, count)];
+
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     public static double[] Difference(ReadOnlySpan<double> x, ReadOnlySpan<double> y) => Sum(x, -1, y);
@@ -136,5 +139,31 @@ internal static unsafe class Vectors
         double[] result = new double[length];
         Array.Fill(result, value);
         return result;
+    }
+
+    public static double[] Pick(ReadOnlySpan<double> x, ReadOnlySpan<int> places)
+    {
+        double[] picked = new double[places.Length];
+        for (int i = 0; i < picked.Length; i++)
+        {
+            picked[i] = x[places[i]];
+        }
+
+        return picked;
+    }
+
+    /// <summary>Adds a multiple of some values to the cells at the given places.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddAt(
+        Span<double> target,
+        ReadOnlySpan<int> places,
+        ReadOnlySpan<double> values,
+        double factor = 1
+    )
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            target[places[i]] += factor * values[i];
+        }
     }
 }

@@ -13,29 +13,29 @@ namespace NativeSem.Reports;
 internal static class FitTables
 {
     /// <summary>
-    /// The version of the layout. A change that older readers or stored fits could not bear raises it.
+    /// The version of the layout. A change that older readers or stored fits could not bear raises it. Version 2 has a
+    /// compact covariance; a fit with a whole one is still of version 1.
     /// </summary>
-    public const int Format = 1;
+    public const int Format = 2;
 
     public static TableSet Of(Plan plan, Findings result)
     {
+        using Work.Named step = plan.Work.Name("Writing the results");
         (FirstStage stage, ParameterTable table) = (result.Stage, plan.Table);
-        int[] free =
-        [
-            .. Enumerable
-                .Range(0, table.Parameters.Count)
-                .Where(row => table.Parameters[row] is { Free: true, Hidden: false }),
-        ];
+        int[] free = CovarianceTable.FreeRows(table);
+        Table covariance = plan.Options.CompactCovariance
+            ? CovarianceTable.Smaller(result.Parameters)
+            : CovarianceTable.Whole(result.Parameters);
         string[] names = [.. free.Select(table.NameOf)];
-        (double[] values, Matrix? covariance) = (result.Parameters.Values, result.Parameters.Covariance);
+        double[] values = result.Parameters.Values;
         int rows = table.Parameters.Count;
         double[] est = [.. result.Estimates.Select(estimate => estimate.Value)],
             se = [.. result.Estimates.Select(estimate => estimate.Se)];
-        bool[] open = [.. values.Select((_, row) => result.Parameters.Undetermined.Contains(row))];
+
         DrawSummary[]? limits = result.Bootstrap?.Summaries(table, 0.95);
         TableSet tables =
         [
-            Status(plan, result),
+            Status(plan, result, covariance.Name == CovarianceTable.Compact ? Format : 1),
             Settings(plan),
             Table.OfTexts("request", [plan.Options.Given.Root.GetRawText()]),
             Groups(plan.Data.Labels, stage.Blocks, stage.Saturated),
@@ -44,9 +44,7 @@ internal static class FitTables
                 .Inference("est", result.Estimates, 0.95, result.Imputations > 0, limits),
             table.ToTable("partable", values, est, se, est[rows..], se[rows..]),
             Values("coef", names.Zip(free.Select(row => values[row]))),
-            Table.OfMatrix("vcov", names, names, (i, j) =>
-                open[free[i]] || open[free[j]] ? double.NaN : covariance?[free[j], free[i]] ?? double.NaN
-            ),
+            covariance,
             Table.OfValues("measures", result.Measures),
             Table.OfTexts("notes", [.. plan.Notes, .. result.Notes]),
             Table.OfTexts("warnings", [.. plan.Data.Warnings, .. result.Warnings]),
@@ -112,10 +110,10 @@ internal static class FitTables
     /// <summary>The bits of a fingerprint that a double holds.</summary>
     public static double Fingerprint(Plan plan) => plan.Data.Fingerprint >> 12;
 
-    private static Table Status(Plan plan, Findings result) =>
+    private static Table Status(Plan plan, Findings result, int format) =>
         Values(
             "fit",
-            ("format", Format),
+            ("format", format),
             ("converged", result.Converged ? 1 : 0),
             ("admissible", result.Admissible ? 1 : 0),
             ("iterations", result.Iterations),

@@ -82,8 +82,8 @@ internal sealed class PopulationFit(Plan plan, FirstStage complete, IEvidence in
         var recovered = new FirstStage([MomentBlock.OfNormal(block.Rows, block.Units, saturated)], complete.Places);
         Solver fiml = plan.Route.Solver(plan, recovered) with
         {
-            Objective = new LikelihoodObjective([incomplete], [1]),
-            Guide = recovered.CompleteObjective,
+            Objective = new LikelihoodObjective([incomplete], [1], plan.Work),
+            Guide = recovered.CompleteObjective(plan.Work),
         };
         double least = incomplete.Expect(saturated).Value;
         Fit[] byFiml = Fits(recovered, fiml),

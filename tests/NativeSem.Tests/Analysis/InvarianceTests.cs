@@ -49,7 +49,7 @@ public sealed partial class InvarianceTests
             && (plain.Said.Length > 0 || IsBlank(changed, plain))
             && (changed.Said.Length > 0 || IsBlank(plain, changed))
                 ? ""
-            : $"{seed} ({analysis}; {other}): {string.Join(", ", unlike.Take(3))}. {plain.Said} || {changed.Said}".ReplaceLineEndings(
+            : $"{seed} ({analysis}; {other}): {string.Join(", ", unlike.OrderBy(one => one.Contains("NaN", StringComparison.Ordinal)).Take(3))}. {plain.Said} || {changed.Said}".ReplaceLineEndings(
                 " "
             );
     }

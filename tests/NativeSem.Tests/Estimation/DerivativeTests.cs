@@ -37,7 +37,9 @@ public sealed class DerivativeTests
         var information = new LikelihoodInformation(problem.Evidence, problem.Shares, Work.Quiet);
         Literal.Near(
             Literal.Differences(point => At(point).Gradient, theta, theta.Length),
-            Literal.Of(information.Hessian(At(theta).State, false)),
+            Literal.Of(
+                information.Hessian(At(theta).State, Directions.First(problem.Structure, theta.Length), false).Dense()
+            ),
             1e-7
         );
     }
@@ -79,7 +81,11 @@ public sealed class DerivativeTests
         {
             Literal.Near(
                 Literal.Differences(point => structure.Evaluate(point)!.Vector(group), theta, structure.FittedCount),
-                Literal.Of(structure.Evaluate(theta)!.Jacobian(group)),
+                Literal.Of(
+                    Directions
+                        .First(structure, structure.FittedCount)
+                        .Expanded(group, structure.Evaluate(theta)!.Jacobian(group))
+                ),
                 1e-8
             );
         }

@@ -65,7 +65,7 @@ public sealed class LiteralFormulaTests
             spread = Literal.Residual(h, delta) * omega;
         Literal.Near(
             bread * delta.Transpose() * h * omega * h * delta * bread,
-            n * Literal.Of(new MomentErrors(fit.Plan, fit.Stage).Covariance(fit)!),
+            n * Literal.Of(new MomentErrors(fit.Plan, fit.Stage).Covariance(fit)!.Dense()),
             1e-6
         );
         (double trace, double square) = (spread.Trace(), (spread * spread).Trace());

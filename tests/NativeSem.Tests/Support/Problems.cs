@@ -14,7 +14,7 @@ internal sealed record Problem(Plan Plan, FirstStage Stage)
 
     public double[] Shares => Stage.Shares;
 
-    public IReadOnlyList<IEvidence> Evidence => [.. Stage.Saturated.Select(em => em.Step)];
+    public IReadOnlyList<ISampleEvidence> Evidence => [.. Stage.Saturated.Select(em => em.Step)];
 
     public Solver Solver => Plan.Route.Solver(Plan, Stage);
 

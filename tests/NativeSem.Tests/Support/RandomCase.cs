@@ -126,7 +126,7 @@ internal sealed class RandomCase
 
     private static string Text(double number) => number.ToString("R", CultureInfo.InvariantCulture);
 
-    private IEnumerable<string> Lines(Writing writing, Random? order)
+    private string[] Lines(Writing writing, Random? order)
     {
         string Measures(string factor, string prefix, int first, int count)
         {

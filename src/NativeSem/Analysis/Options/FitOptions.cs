@@ -156,6 +156,26 @@ internal sealed record FitOptions(Options Given)
             100_000
         );
 
+    public string? Traces { get; } =
+        Given.Choice(
+            new(
+                "traces",
+                "`probed` needs [no large matrices](methods.md#large-problems)",
+                "`exact` up to 80 variables"
+            ),
+            "exact",
+            "probed"
+        );
+
+    public bool CompactCovariance { get; } =
+        Given.Flag(
+            new(
+                "vcov.compact",
+                "A fit of many groups keeps a [compact covariance](operations.md#many-groups); R and Python set it"
+            ),
+            false
+        );
+
     public MemoryBudget Budget { get; } = MemoryBudget.Read(Given);
 
     /// <summary>The way that a study wants the factors of all its replications to point.</summary>

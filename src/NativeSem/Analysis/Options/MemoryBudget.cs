@@ -15,12 +15,15 @@ internal readonly record struct MemoryBudget(double? Megabytes)
         : throw new SemException("The option 'memory.mb' must be positive.");
 
     /// <summary>Why that many square matrices of a size cannot be held, or null if they can.</summary>
-    public string? Shortfall(int size, double matrices)
+    public string? Shortfall(int size, double matrices) => Shortfall(size, size, matrices);
+
+    /// <summary>The same for matrices with so many rows of that size.</summary>
+    public string? Shortfall(int size, int rows, double matrices)
     {
         const double Trifle = 16;
-        double needed = matrices * size * size * sizeof(double) / 1e6;
+        double needed = matrices * size * rows * sizeof(double) / 1e6;
         double allowed = Megabytes ?? (needed < Trifle ? Trifle : Available() / 2e6);
-        return (long)size * size > Array.MaxLength - (32L * size)
+        return (long)size * rows > Array.MaxLength - (32L * size)
                 ? $"the {size} moments are more than one matrix can hold"
             : needed > allowed
                 ? $"the {size} moments need about {Wording.Number(needed, needed < 100 ? "G3" : "F0")} "

@@ -1,6 +1,7 @@
 using NativeSem.Data;
 using NativeSem.Estimation;
 using NativeSem.Inference;
+using NativeSem.Model;
 using NativeSem.Moments;
 using NativeSem.Numerics;
 
@@ -9,42 +10,34 @@ namespace NativeSem.Analysis;
 /// <summary>Errors from the normal likelihood's own information and scores, and the log-likelihood itself.</summary>
 internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan, stage)
 {
-    private readonly Dictionary<bool, (SaturatedInformation[]?, string)> informations = [];
-    private readonly Dictionary<Fit, Matrix> hessians = [];
-    private readonly Dictionary<Solution, Matrix> scores = new(ReferenceEqualityComparer.Instance);
-    private double? saturatedTrace;
+    private readonly Dictionary<Fit, Bordered> hessians = [];
+    private readonly Dictionary<Fit, Bordered> scores = [];
+    private readonly Dictionary<Fit, double> modelTraces = [];
+    private LikelihoodTraces? traces;
+
+    public bool TestsByScores => Method.Test == "yuan.bentler.mplus";
+
+    public override string? Shortfall =>
+        TestsByScores && Method.Se is not ("robust.sem" or "robust.sem.nt")
+            ? Plan.InformationShortfall(Stage)
+            : base.Shortfall;
 
     protected virtual LikelihoodInformation Information => new(Stage.CompleteEvidence, Stage.Shares, Plan.Work);
 
-    private bool TestsByScores => Method.Test == "yuan.bentler.mplus";
+    /// <summary>The information within a fit's free directions.</summary>
+    public Bordered Hessian(Fit fit) =>
+        hessians.TryGetValue(fit, out Bordered? known)
+            ? known
+            : hessians[fit] = Information.Hessian(fit.State, fit.Solution.Free, Method.Expected);
 
-    /// <summary>The information within a fit's directions.</summary>
-    public Matrix Hessian(Fit fit) =>
-        hessians.TryGetValue(fit, out Matrix? known) ? known : hessians[fit] = NewHessian(fit.Solution);
+    /// <summary>The traces with the saturated information that these tests need.</summary>
+    public LikelihoodTraces Saturated(FitTests tests) => traces ??= new LikelihoodTraces(tests, this);
 
-    /// <summary>Each group's saturated information, or null with the reason.</summary>
-    public SaturatedInformation[]? Informations(bool expected, out string reason)
-    {
-        if (!informations.TryGetValue(expected, out (SaturatedInformation[]? Groups, string Reason) found))
-        {
-            found.Reason = Stage.Failure ?? Plan.Shortfall(Stage) ?? "";
-            var groups = new SaturatedInformation[Stage.Blocks.Count];
-            for (int group = 0; group < groups.Length && found.Reason.Length == 0; group++)
-            {
-                groups[group] = SaturatedInformation.Try(
-                    Stage.Saturated[group],
-                    expected,
-                    Plan.Work,
-                    out found.Reason
-                )!;
-            }
-
-            informations[expected] = found = (found.Reason.Length == 0 ? groups : null, found.Reason);
-        }
-
-        reason = found.Reason;
-        return found.Groups;
-    }
+    /// <summary>tr(H⁻¹B) of the model's information and scores.</summary>
+    public double ModelTrace(Fit fit) =>
+        modelTraces.TryGetValue(fit, out double known)
+            ? known
+            : modelTraces[fit] = new BorderedInverse(Hessian(fit), Plan.Work).Trace(FirstOrder(fit));
 
     /// <summary>At each group's value of the objective. As in lavaan, it is conditional on fixed covariates.</summary>
     public double LogLikelihood(IEnumerable<double> values) =>
@@ -60,12 +53,20 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
             .Sum();
 
     public override (Matrix Bread, Matrix Meat) DifferenceMatrices(Fit fit) =>
-        TestsByScores ? (Hessian(fit), FirstOrder(fit.Solution)) : base.DifferenceMatrices(fit);
+        TestsByScores
+            ? (
+                Information.Hessian(fit.State, fit.Solution.All, Method.Expected).Dense(),
+                FirstOrder(fit.State, fit.Solution.All).Dense()
+            )
+            : base.DifferenceMatrices(fit);
 
     public override (Matrix Bread, Matrix? Meat) ScoreMatrices(Solution probed, bool scaled) =>
         scaled && !TestsByScores
             ? base.ScoreMatrices(probed, scaled)
-            : (Information.Hessian(probed, expected: true), scaled ? FirstOrder(probed) : null);
+            : (
+                Information.Hessian(probed.State, probed.All, expected: true).Dense(),
+                scaled ? FirstOrder(probed.State, probed.All).Dense() : null
+            );
 
     /// <summary>A likelihood's weight is its information at the model.</summary>
     public override (Matrix Gamma, IWeight Weight) ResidualMatrices(Fit fit, int group)
@@ -86,8 +87,9 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
         );
     }
 
-    public override void AddLikelihood(Measures measures, Fit fit)
+    public override void AddLikelihood(FitTests tests)
     {
+        (Measures measures, Fit fit) = (tests.Measures, tests.Fit);
         double parameters = measures["npar"];
         measures.AddLikelihood(
             fit.Converged ? LogLikelihood(fit.Solution.Optimum.Point.GroupValues) : double.NaN,
@@ -97,14 +99,14 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
             parameters,
             Stage.Rows
         );
-        if (TestsByScores && fit.IsSound && Plan.HasMeans && Plan.Shortfall(Stage) is null)
+        if (TestsByScores && fit.IsSound && Plan.HasMeans && Shortfall is null)
         {
-            measures["scaling.factor.h1"] = SaturatedTrace() / (parameters + fit.Df);
+            measures["scaling.factor.h1"] = Saturated(tests).Scores / (parameters + fit.Df);
             measures["scaling.factor.h0"] = ModelTrace(fit) / parameters;
         }
-    }
 
-    protected virtual Matrix NewHessian(Solution solution) => Information.Hessian(solution, Method.Expected);
+        traces?.Report();
+    }
 
     protected virtual double SaturatedValue(int group) =>
         Stage.Blocks[group].Normal.Expect(Stage.Blocks[group].Normal).Value;
@@ -120,52 +122,26 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
         return (Constant(block.Rows, units), own.Factor is null ? double.NaN : own.Expect(own).Value);
     }
 
-    protected override Matrix? PerRow(Fit fit, string se)
+    protected override GroupedCovariance? PerRow(Fit fit, string se)
     {
         if (se is not ("standard" or "robust.huber.white"))
         {
             return base.PerRow(fit, se);
         }
 
-        Matrix? inverse = Inverse(fit, Hessian(fit));
-        return inverse is null || se == "standard"
-            ? inverse
-            : Product.Sandwich(inverse, FirstOrder(fit.Solution).Corner(inverse.Rows));
+        BorderedFactor? factor = Factor(fit, Hessian(fit));
+        return factor?.Unwhiten(se == "standard" ? null : factor.Whiten(FirstOrder(fit), Plan.Work), Plan.Work);
     }
 
-    protected override (double Trace, double Square) SoundTraces(Fit fit) =>
-        TestsByScores ? (SaturatedTrace() - ModelTrace(fit), double.NaN) : base.SoundTraces(fit);
+    protected override (double Trace, double Square) SoundTraces(Fit fit, FitTests tests) =>
+        TestsByScores ? (Saturated(tests).Scores - ModelTrace(fit), double.NaN) : base.SoundTraces(fit, tests);
 
     private static double Constant(int rows, Units units) =>
         -rows * Enumerable.Range(0, units.Scale.Length).Sum(j => units.LogScale(j) + (Math.Log(2 * Math.PI) / 2));
 
-    private Matrix FirstOrder(Solution solution) =>
-        scores.TryGetValue(solution, out Matrix? known)
-            ? known
-            : scores[solution] = Information.FirstOrder(solution, [.. Stage.Saturated.Select(em => em.Step)]);
+    private Bordered FirstOrder(Fit fit) =>
+        scores.TryGetValue(fit, out Bordered? known) ? known : scores[fit] = FirstOrder(fit.State, fit.Solution.Free);
 
-    // tr(H⁻¹B) of the model's information and scores.
-    private double ModelTrace(Fit fit)
-    {
-        int free = fit.Solution.FreeDirections;
-        return Elimination.SymmetricInverse(Hessian(fit).Corner(free))?.Inner(FirstOrder(fit.Solution).Corner(free))
-            ?? double.NaN;
-    }
-
-    // The same for the saturated model, less the share of fixed covariates.
-    private double SaturatedTrace() =>
-        saturatedTrace ??= Informations(Method.Expected, out _)
-            ?.Zip(Stage.Blocks, (saturated, block) =>
-            {
-                double trace = saturated.Inverse.Inner(saturated.FirstOrder);
-                if (CovariateMap(block) is not Matrix selection)
-                {
-                    return trace;
-                }
-
-                (Matrix normal, Func<Matrix> robust) = saturated.Covariance(selection);
-                return trace - (Elimination.SymmetricInverse(normal)?.Inner(robust()) ?? double.NaN);
-            })
-            .Sum()
-            ?? double.NaN;
+    private Bordered FirstOrder(ModelState state, Directions directions) =>
+        Information.FirstOrder(state, directions, [.. Stage.Saturated.Select(em => em.Step)]);
 }

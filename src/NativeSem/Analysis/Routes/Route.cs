@@ -100,7 +100,7 @@ internal abstract record Route(Method Method)
     public abstract FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places);
 
     public Solver Solver(Plan plan, FirstStage stage) =>
-        new(stage.Blocks, Objective(plan, stage), Guide(stage), plan.Options.MostIterations, plan.Work)
+        new(stage.Blocks, Objective(plan, stage), Guide(plan, stage), plan.Options.MostIterations, plan.Work)
         {
             RandomStarts = plan.Options.RandomStarts,
             Reference = plan.Options.Reference,
@@ -156,13 +156,17 @@ internal abstract record Route(Method Method)
     /// <summary>
     /// The covariance of the free directions under normality, with the data as they are and if complete.
     /// </summary>
-    public virtual (Matrix? Observed, Matrix? Complete) MissingInformation(Fit fit, MomentErrors errors) =>
+    public virtual (GroupedCovariance? Observed, GroupedCovariance? Complete) MissingInformation(
+        Fit fit,
+        MomentErrors errors
+    ) =>
         throw new SemException(
             "The fraction of missing information needs FIML, two-stage estimation, FIGLS or imputations."
         );
 
     /// <summary>
-    /// A fit's Jacobian in the moments of another fit to the same data, in a metric for comparing the two.
+    /// A fit's Jacobian along the directions that move a group, in the moments of another fit to the same data, in a
+    /// metric for comparing the two.
     /// </summary>
     public virtual Matrix Aligned(Fit fit, Fit order, int group)
     {
@@ -175,7 +179,7 @@ internal abstract record Route(Method Method)
         map = from.Units.Unshear is null ? map : Product.Of(map, from.Units.Unshear);
         map = to.Units.Shear is null ? map : Product.Of(to.Units.Shear, map);
         return to.Undetermined.RemoveWhitened(
-            fit.Solution.Along(fit.State.Groups[group].MappedJacobian(map)),
+            fit.Solution.All.Along(group, fit.State.Groups[group].MappedJacobian(map)),
             to.Undetermined.Count > 0 ? order.State.Groups[group].Normal() : to.Normal,
             order.Plan.Work
         );
@@ -197,10 +201,10 @@ internal abstract record Route(Method Method)
 
     protected virtual IObjective Objective(Plan plan, FirstStage stage) =>
         IsMl
-            ? stage.CompleteObjective
+            ? stage.CompleteObjective(plan.Work)
             : new LeastSquaresObjective(stage.Blocks, stage.Weights(plan), Discrepancy.Scale(stage), plan.Work);
 
     /// <summary>A cheaper or better behaved objective whose minimum is a good start, or null.</summary>
-    protected virtual IObjective? Guide(FirstStage stage) =>
-        IsMl || Discrepancy == Discrepancy.GLS ? null : stage.CompleteObjective;
+    protected virtual IObjective? Guide(Plan plan, FirstStage stage) =>
+        IsMl || Discrepancy == Discrepancy.GLS ? null : stage.CompleteObjective(plan.Work);
 }

@@ -18,10 +18,12 @@ internal static class SaturatedStage
         Func<SaturatedMoments, string, MomentBlock> block
     )
     {
-        SaturatedMoments[] saturated =
-        [
-            .. samples.Select(sample => SaturatedMoments.Of(sample, plan.Work, plan.Options.MostEmIterations)),
-        ];
+        using Work.Named step = plan.Work.Name("EM for the saturated model");
+        SaturatedMoments[] saturated = plan.Work.Map(
+            samples.Count,
+            100.0 * samples.Sum(sample => (double)sample.Count) * Math.Pow(samples[0].Columns.Count, 2),
+            group => SaturatedMoments.Of(samples[group], plan.Work, plan.Options.MostEmIterations)
+        );
         foreach ((SaturatedMoments em, string place) in saturated.Zip(places))
         {
             em.RejectCollinear(place);

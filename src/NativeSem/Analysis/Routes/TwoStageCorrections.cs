@@ -25,18 +25,23 @@ internal static class TwoStageCorrections
         if (!IsMl(model) && model.IsSound)
         {
             // The indices are defined by the ML discrepancy, whatever the second stage.
-            Solver solver = plan.Route.Solver(plan, stage) with { Objective = stage.CompleteObjective, Guide = null };
+            Solver solver = plan.Route.Solver(plan, stage) with
+            {
+                Objective = stage.CompleteObjective(plan.Work),
+                Guide = null,
+            };
             (model, baseline) = (
                 Fit.Estimate(plan, stage, model.State.Theta, solver),
                 Fit.Baseline(plan, stage, solver)
             );
         }
 
-        if (CorrectedIndices.Obstacle(model, baseline) is string absence)
+        if ((CorrectedIndices.Obstacle(model, baseline) ?? plan.Shortfall(stage)) is string absence)
         {
             return new() { Absence = absence };
         }
 
+        using Work.Named step = plan.Work.Name("Corrected indices");
         Func<double, double, FitIndices> indices = CorrectedIndices.Formula(model, baseline);
         FitIndices Version(bool atModel)
         {

@@ -39,7 +39,14 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
 
     public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places) =>
         SaturatedStage.Run(plan, samples, places, required: true, (em, place) =>
-            plan.Composition.Block(em, Method.Expected, HasRobustMoments, place, plan.Work) with
+            plan.Composition.Block(
+                em,
+                Method.Expected,
+                HasRobustMoments,
+                place,
+                plan.Work,
+                plan.Iterates(em.Data.Variables)
+            ) with
             {
                 TestCount = em.Data.Count - (IsEfficient ? 1 : 0),
             }
@@ -65,16 +72,20 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
     /// <summary>
     /// The same estimator with the normal-theory covariance of stage 1, and with that of complete data.
     /// </summary>
-    public override (Matrix? Observed, Matrix? Complete) MissingInformation(Fit fit, MomentErrors errors)
+    public override (GroupedCovariance? Observed, GroupedCovariance? Complete) MissingInformation(
+        Fit fit,
+        MomentErrors errors
+    )
     {
         (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
-        Matrix? Covariance(IEnumerable<MomentBlock> blocks)
+        GroupedCovariance? Covariance(IEnumerable<MomentBlock> blocks)
         {
             var other = new FirstStage([.. blocks], stage.Places);
             return Errors(plan, other)
                 .SandwichWith(group => other.Blocks[group].Covariance.Value)
-                .Analyze(fit.Solution, withCovariates: false)
-                .Covariance.Scale(1 / stage.Count);
+                .Project(fit.State, fit.Solution.Free)
+                .Sandwich()
+                .Scale(1 / stage.Count);
         }
 
         return !errors.Affordable("It")
@@ -82,7 +93,14 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
             : (
                 Covariance(
                     stage.Saturated.Select(em =>
-                        plan.Composition.Block(em, Method.Expected, robust: false, "", plan.Work)
+                        plan.Composition.Block(
+                            em,
+                            Method.Expected,
+                            robust: false,
+                            "",
+                            plan.Work,
+                            plan.Iterates(em.Data.Variables)
+                        )
                     )
                 ),
                 Covariance(stage.Blocks.Select(block => MomentBlock.OfNormal(block.Rows, block.Units, block.Normal)))

@@ -28,13 +28,12 @@ internal static class Bootstrap
         (ParameterTable table, Solution solution) = (fit.Plan.Table, fit.Solution);
         var estimates = ParameterEstimates.Of(solution, null);
         var reference = Orientation.Of(fit.State);
-        int free = solution.FreeDirections;
         Neighbourhood? near =
             table.Constraints.Count > 0
                 ? null
                 : new(
-                    solution.Basis?.Block(0, 0, free, solution.Structure.FreeCount),
-                    errors.StartingHessian(fit)?.Corner(free)
+                    solution.Free.Basis,
+                    errors.StartingHessian(fit) is Bordered hessian ? BorderedFactor.Try(hessian) : null
                 );
         var results = new (double[]? Values, bool Admissible, string? Cause)[count];
         fit.Plan.Work.Step("Bootstrap", count, draw =>

@@ -23,6 +23,9 @@ internal sealed record CorrectedIndices
     /// <summary>Computes every version, from V0 on.</summary>
     public Func<FitIndices[]>? Versions { get; init; }
 
+    /// <summary>A warning that some of those cannot be computed, or null.</summary>
+    public string? Omission { get; init; }
+
     /// <summary>Refuses a method that has none.</summary>
     public static void Require(Plan plan)
     {
@@ -41,9 +44,7 @@ internal sealed record CorrectedIndices
     public static string? Obstacle(Fit model, Fit baseline) =>
         !model.Converged || !baseline.Converged ? $"the {(model.Converged ? "baseline " : "")}model did not converge"
         : !model.IsSound ? "the model is not identified"
-        : model.Stage.Failure
-            ?? model.Stage.Undetermined(model.Plan.Variables.Count)
-            ?? model.Plan.Shortfall(model.Stage);
+        : model.Stage.Failure ?? model.Stage.Undetermined(model.Plan.Variables.Count);
 
     /// <summary>The indices as a function of the model's k and the baseline's.</summary>
     public static Func<double, double, FitIndices> Formula(Fit model, Fit baseline)

@@ -37,9 +37,9 @@ internal sealed class FirstStage(IReadOnlyList<MomentBlock> blocks, IReadOnlyLis
     public double Count => blocks.Sum(block => block.Count);
 
     /// <summary>The saturated moments, as if they came from complete data.</summary>
-    public IReadOnlyList<IEvidence> CompleteEvidence => [.. blocks.Select(block => block.Normal)];
+    public IReadOnlyList<ISampleEvidence> CompleteEvidence => [.. blocks.Select(block => block.Normal)];
 
-    public LikelihoodObjective CompleteObjective => new(CompleteEvidence, Shares);
+    public LikelihoodObjective CompleteObjective(Work work) => new(CompleteEvidence, Shares, work);
 
     /// <summary>The estimator's weight on each block, made once.</summary>
     public IWeight[] Weights(Plan plan) =>

@@ -26,12 +26,16 @@ internal sealed class Fit(Plan plan, FirstStage stage, Solution solution)
         !Converged || stage.Failure is not null ? double.NaN : Snapped(plan.Route.Statistic(this));
 
     /// <summary>From coordinates that are likely to be the estimates, or by another solver, if one is given.</summary>
-    public static Fit Estimate(Plan plan, FirstStage stage, double[]? known = null, Solver? solver = null) =>
-        new(plan, stage, (solver ?? plan.Route.Solver(plan, stage)).Solve(stage.Structure(plan.Table), known));
+    public static Fit Estimate(Plan plan, FirstStage stage, double[]? known = null, Solver? solver = null)
+    {
+        using Work.Named step = plan.Work.Name("Fitting the model");
+        return new(plan, stage, (solver ?? plan.Route.Solver(plan, stage)).Solve(stage.Structure(plan.Table), known));
+    }
 
     /// <summary>The route's baseline model for the same moments.</summary>
     public static Fit Baseline(Plan plan, FirstStage stage, Solver? solver = null)
     {
+        using Work.Named step = plan.Work.Name("Fitting the baseline model");
         ModelStructure structure = stage.Structure(
             ParameterTable.Of(
                 plan.Route.BaselineRows(plan),

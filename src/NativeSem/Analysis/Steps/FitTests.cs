@@ -23,7 +23,7 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
     public List<string> Warnings { get; } = [];
 
     /// <summary>Whether the fit is one whose large matrices can be had.</summary>
-    public bool IsWhole => fit.IsSound && fit.Plan.Shortfall(fit.Stage) is null;
+    public bool IsWhole => fit.IsSound && errors.Shortfall is null;
 
     public static FitTests Run(Fit fit, MomentErrors errors)
     {
@@ -38,7 +38,7 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
             plan.Route.AddTests(tests);
         }
 
-        errors.AddLikelihood(tests.Measures, fit);
+        errors.AddLikelihood(tests);
         ResidualSize.Add(
             tests.Measures,
             fit.Converged && stage.Failure is null ? fit.State : null,
@@ -57,7 +57,7 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
         Measures.AddTest("", "", own.Statistic, own.Df, isChiSquare && fit.IsSound ? own.PValue : double.NaN);
         Measures.AddTest("baseline.", "", other.Statistic, other.Df, isChiSquare ? other.PValue : double.NaN);
         return new FitIndices(
-            fit.IsSound ? own : new Misfit(double.NaN, 1),
+            fit.IsSound ? own : new Misfit(double.NaN, own.Df > 0 ? own.Df : double.NaN),
             other,
             fit.Stage.Blocks.Average(block => block.TestCount)
         );
@@ -102,10 +102,8 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
             return;
         }
 
-        ((double trace, double square), (double baselineTrace, double baselineSquare)) = (
-            errors.Traces(fit),
-            errors.Traces(Baseline)
-        );
+        (double Trace, double Square)[] traces = errors.Traces(this);
+        ((double trace, double square), (double baselineTrace, double baselineSquare)) = (traces[0], traces[1]);
         FitIndices traced = usual with
         {
             Model = (usual.Model with { Expected = trace }).Checked,

@@ -18,6 +18,9 @@ internal class MomentErrors(Plan plan, FirstStage stage)
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Why the matrices of its tests cannot be held, or null.</summary>
+    public virtual string? Shortfall => plan.Shortfall(stage);
+
     protected Plan Plan => plan;
 
     protected FirstStage Stage => stage;
@@ -39,17 +42,18 @@ internal class MomentErrors(Plan plan, FirstStage stage)
     public ParameterEstimates Parameters(Fit fit, Draws? draws) =>
         draws is null
             ? ParameterEstimates.Of(fit.Solution, Covariance(fit))
-            : ParameterEstimates.Of(fit.Solution, null) with
+            : ParameterEstimates.Of(fit.Solution.Structure.Table, fit.State.RowValues(), draws.Covariance) with
             {
-                Covariance = draws.Covariance,
+                Undetermined = fit.Solution.UndeterminedRows,
             };
 
     /// <summary>The covariance of the free directions, or null if it was not asked for or cannot be had.</summary>
-    public Matrix? Covariance(Fit fit, string? se = null)
+    public GroupedCovariance? Covariance(Fit fit, string? se = null)
     {
         se ??= Method.Se;
-        Matrix? covariance = fit.IsSound && se is not ("none" or "bootstrap") ? PerRow(fit, se) : null;
-        if (covariance is not null && double.IsNaN(covariance.Trace()))
+        using Work.Named step = plan.Work.Name("Standard errors");
+        GroupedCovariance? covariance = fit.IsSound && se is not ("none" or "bootstrap") ? PerRow(fit, se) : null;
+        if (covariance?.IsFinite == false)
         {
             Warnings.Add(
                 "There are no standard errors: the estimator's weights leave them too few digits. Give the variables "
@@ -61,33 +65,47 @@ internal class MomentErrors(Plan plan, FirstStage stage)
         return covariance?.Scale(1 / stage.Count);
     }
 
-    /// <summary>tr(UΓ) and tr((UΓ)²) of the scaled test; NaN where they cannot be had.</summary>
-    public (double Trace, double Square) Traces(Fit fit) =>
-        fit.IsSound && stage.Failure is null && Affordable("The scaled test")
-            ? SoundTraces(fit)
-            : (double.NaN, double.NaN);
+    /// <summary>
+    /// tr(UΓ) and tr((UΓ)²) of the scaled tests of a model and its baseline; NaN where they cannot be had.
+    /// </summary>
+    public (double Trace, double Square)[] Traces(FitTests tests)
+    {
+        Fit[] fits = [tests.Fit, tests.Baseline];
+        using Work.Named step = plan.Work.Name("Scaled test");
+        return
+        [
+            .. fits.Select(fit =>
+                fit.IsSound && stage.Failure is null && Affordable("The scaled test")
+                    ? SoundTraces(fit, tests)
+                    : (double.NaN, double.NaN)
+            ),
+        ];
+    }
 
     /// <summary>Δ′HΔ and Δ′HΓHΔ, for a difference test.</summary>
-    public virtual (Matrix Bread, Matrix Meat) DifferenceMatrices(Fit fit) => Sandwich.Project(fit.Solution).Both;
+    public virtual (Matrix Bread, Matrix Meat) DifferenceMatrices(Fit fit) =>
+        Sandwich.Project(fit.State, fit.Solution.All).Both;
 
     /// <summary>The same for score tests, which need no second matrix unless they are scaled.</summary>
     public virtual (Matrix Bread, Matrix? Meat) ScoreMatrices(Solution probed, bool scaled) =>
-        scaled ? Sandwich.Project(probed).Both : (Sandwich.Information(probed), null);
+        scaled
+            ? Sandwich.Project(probed.State, probed.All).Both
+            : (Sandwich.Information(probed.State, probed.All).Dense(), null);
 
     /// <summary>As in lavaan, residuals have their errors from Γ at the saturated moments.</summary>
     public virtual (Matrix Gamma, IWeight Weight) ResidualMatrices(Fit fit, int group) =>
         (GivenCovariates(stage.Blocks[group], stage.Blocks[group].Covariance.Value), Weight(fit.State, group));
 
     /// <summary>The Hessian that bootstrap draws may start from, if it is worth having.</summary>
-    public virtual Matrix? StartingHessian(Fit fit) => null;
+    public virtual Bordered? StartingHessian(Fit fit) => null;
 
     /// <summary>Adds the log-likelihood and what follows from it, if there is one.</summary>
-    public virtual void AddLikelihood(Measures measures, Fit fit) { }
+    public virtual void AddLikelihood(FitTests tests) { }
 
     /// <summary>Whether p* × p* matrices fit the memory budget. If not, warns that the step is left out.</summary>
     public bool Affordable(string step)
     {
-        if (plan.Shortfall(stage) is not string shortfall)
+        if (Shortfall is not string shortfall)
         {
             return true;
         }
@@ -97,12 +115,12 @@ internal class MomentErrors(Plan plan, FirstStage stage)
     }
 
     /// <summary>The covariance of √N times the free directions.</summary>
-    protected virtual Matrix? PerRow(Fit fit, string se) =>
+    protected virtual GroupedCovariance? PerRow(Fit fit, string se) =>
         !Affordable("Standard errors") ? null
-        : se == "standard" ? Inverse(fit, Sandwich.Information(fit.Solution))
-        : Result(fit).Covariance.Copy();
+        : se == "standard" ? Factor(fit, Sandwich.Information(fit.State, fit.Solution.Free))?.Unwhiten(null, plan.Work)
+        : Result(fit).Projection.Sandwich();
 
-    protected virtual (double Trace, double Square) SoundTraces(Fit fit) =>
+    protected virtual (double Trace, double Square) SoundTraces(Fit fit, FitTests tests) =>
         (Result(fit).Trace, Result(fit).SquareTrace);
 
     /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
@@ -126,16 +144,16 @@ internal class MomentErrors(Plan plan, FirstStage stage)
         return Product.Sandwich(Matrix.Identity(map.Rows).Add(map, -1), gamma, plan.Work);
     }
 
-    protected Matrix? Inverse(Fit fit, Matrix information)
+    protected BorderedFactor? Factor(Fit fit, Bordered information)
     {
-        if (Cholesky.Try(information.Corner(fit.Solution.FreeDirections), 1e-11) is Cholesky factor)
+        if (BorderedFactor.Try(information, 1e-11, plan.Work) is BorderedFactor factor)
         {
-            return factor.InverseInPlace();
+            return factor;
         }
 
         Warnings.Add(
             "There are no standard errors: the information matrix is not positive definite in "
-                + $"{Wording.List(fit.Solution.Singular(information, 1e-11))}. The model may "
+                + $"{Wording.List(fit.Solution.Singular(information.Dense(), 1e-11))}. The model may "
                 + "not be identified by these data."
         );
         return null;
@@ -151,6 +169,6 @@ internal class MomentErrors(Plan plan, FirstStage stage)
             Method.Scaling > Scaling.Mean || (plan.Route.HasAdjustedTest && fit.Solution.Structure.Table == plan.Table);
         return results.TryGetValue(fit, out SandwichResult? result)
             ? result
-            : results[fit] = Sandwich.Analyze(fit.Solution, withCovariates: false, squared);
+            : results[fit] = Sandwich.Analyze(fit.State, fit.Solution.Free, squared);
     }
 }

@@ -16,6 +16,8 @@ internal sealed record Plan(
     Work Work
 )
 {
+    private const int MostExactColumns = 80;
+
     /// <summary>The model's own observed variables; auxiliaries follow them in the table.</summary>
     public IReadOnlyList<string> Variables => Composition.Variables;
 
@@ -45,12 +47,38 @@ internal sealed record Plan(
     /// <summary>The first stage of one imputation, or of the one data set.</summary>
     public FirstStage Stage(int imputation = 0) => Route.Stage(this, Data.Samples[imputation], Data.Places(imputation));
 
-    /// <summary>Why matrices the size of the saturated information cannot be held, or null.</summary>
+    /// <summary>
+    /// Whether the saturated information of so many columns is solved with by conjugate gradients, and never formed.
+    /// Two stages need a solve for each of the model's moments, which pays only if those are few.
+    /// </summary>
+    public bool Iterates(int columns) =>
+        Options.Traces is null
+            ? columns > MostExactColumns && (Route.IsLikelihood || 2 * Variables.Count <= columns)
+            : Options.Traces == "probed";
+
+    /// <summary>Why each group's Γ and what leads to it cannot be held, or null.</summary>
     public string? Shortfall(FirstStage stage) =>
-        Options.Budget.Shortfall(
-            stage.Saturated.Count > 0
-                ? MomentLayout.Count(stage.Saturated[0].Data.Variables)
-                : stage.Blocks[0].Vector.Length,
-            SaturatedInformation.Matrices + (3 * (stage.Blocks.Count - 1))
+        InformationShortfall(stage)
+        ?? Options.Budget.Shortfall(
+            stage.Blocks[0].Vector.Length,
+            DenseInformation.Matrices + (3 * (stage.Blocks.Count - 1))
         );
+
+    /// <summary>Why the saturated information cannot be used within the memory, or null.</summary>
+    public string? InformationShortfall(FirstStage stage)
+    {
+        const int Vectors = 200;
+        int columns = stage.Saturated.Count == 0 ? 0 : stage.Saturated[0].Data.Variables,
+            size = MomentLayout.Count(columns);
+        return Iterates(columns)
+            ? Options.Budget.Shortfall(
+                size,
+                Vectors + (Route.IsLikelihood ? 0 : (2 + stage.Blocks.Count) * stage.Blocks[0].Vector.Length),
+                1
+            )
+            : Options.Budget.Shortfall(
+                size,
+                DenseInformation.Matrices * (Route.IsLikelihood ? 1 : (1 + stage.Blocks.Count) / 2.0)
+            );
+    }
 }

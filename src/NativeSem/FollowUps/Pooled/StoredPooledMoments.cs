@@ -17,7 +17,7 @@ internal class StoredPooledMoments(TableSet tables, Work work) : StoredFit(table
 
     public override Estimate[] Standardized(Standard type)
     {
-        if (Parameters.Covariance is null)
+        if (!Parameters.HasErrors)
         {
             return base.Standardized(type);
         }

@@ -53,12 +53,12 @@ internal static class DeltaParameterization
     {
         PathState path = state.Groups[group];
         int p = path.Model.Observed,
-            free = state.Structure.FittedCount;
+            free = path.Model.CountBelow(state.Structure.FittedCount);
         double[] scales = Scales(path.Model, state.Values);
         var scaleSteps = new Matrix(free, p);
         foreach (Slot slot in path.Model.Scales.Where(slot => slot.Coordinate >= 0))
         {
-            scaleSteps[slot.Coordinate, slot.I] = 1;
+            scaleSteps[slot.Local, slot.I] = 1;
         }
 
         FollowVariances(path, scales, scaleSteps, continuous);
@@ -75,7 +75,7 @@ internal static class DeltaParameterization
             foreach (Slot slot in thresholds)
             {
                 row[at++] =
-                    (scales[slot.I] * ((slot.Coordinate == t ? 1 : 0) - change[slot.I]))
+                    (scales[slot.I] * ((slot.Local == t ? 1 : 0) - change[slot.I]))
                     + (step[slot.I] * (state.Values[slot.Row] - path.Mean[slot.I]));
             }
 
@@ -129,7 +129,7 @@ internal static class DeltaParameterization
         {
             for (int t = 0; t < moves.Rows; t++)
             {
-                Vectors.Add(continuous.Row(t), moves[t, slot.I], continuous.Row(slot.Coordinate));
+                Vectors.Add(continuous.Row(t), moves[t, slot.I], continuous.Row(slot.Local));
             }
         }
     }

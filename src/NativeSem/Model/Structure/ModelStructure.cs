@@ -61,13 +61,14 @@ internal sealed class ModelStructure
                     && !constrained.Contains(i)
             ),
         ];
+        ILookup<int, int> byGroup = Enumerable.Range(0, rows.Count).ToLookup(row => rows[row].Group);
         Groups =
         [
             .. Enumerable
                 .Range(0, table.GroupCount)
                 .Select(group => new PathModel(
                     table,
-                    group,
+                    [.. byGroup[group]],
                     Nodes,
                     Coordinate,
                     isMean,
@@ -141,25 +142,22 @@ internal sealed class ModelStructure
     }
 
     /// <summary>The model at a point, or null where it implies no moments.</summary>
-    public ModelState? Evaluate(double[] theta)
+    public ModelState? Evaluate(double[] theta, Work? work = null)
     {
         double[] values = Spread(theta);
-        var states = new PathState[Groups.Length];
-        for (int group = 0; group < states.Length; group++)
-        {
-            if (
-                (IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values))
-                || PathState.Try(Groups[group], values, Dimension, terms[group]) is not PathState state
-            )
-            {
-                return null;
-            }
-
-            states[group] = state;
-        }
-
-        return new ModelState(this, theta, values, states);
+        PathState?[] states = EachGroup(
+            group =>
+                IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values)
+                    ? null
+                    : PathState.Try(Groups[group], values, terms[group], work),
+            work ?? Work.Quiet
+        );
+        return states.Contains(null) ? null : new ModelState(this, theta, values, states!);
     }
+
+    /// <summary>A result for each group. Threads share the groups if there are several that are not tiny.</summary>
+    public T[] EachGroup<T>(Func<int, T> result, Work work) =>
+        work.Map(Groups.Length, Groups.Length * (2e4 + (200 * Math.Pow(Table.Observed.Count, 3))), result);
 
     /// <summary>The rows that a coordinate moves, as a user would write them.</summary>
     public string Describe(int coordinate) => Describe(Table, Array.IndexOf(Coordinate, coordinate));
@@ -186,16 +184,16 @@ internal sealed record ModelState(ModelStructure Structure, double[] Theta, doub
     /// <summary>The derivatives of the rows' values in the free coordinates: a row for each.</summary>
     public Matrix RowJacobian()
     {
-        var jacobian = new Matrix(Values.Length, Structure.Dimension);
-        for (int row = 0; row < Values.Length; row++)
+        var jacobian = new Matrix(Values.Length, Structure.FreeCount);
+        foreach (PathState path in Groups)
         {
-            if (Structure.Coordinate[row] >= 0)
-            {
-                jacobian[row, Structure.Coordinate[row]] = 1;
-            }
+            jacobian.AddAt(
+                path.Model.Rows,
+                path.Model.Coordinates,
+                path.RowJacobian().LeftColumns(path.Model.CountBelow(Structure.FreeCount))
+            );
         }
 
-        Array.ForEach(Groups, group => group.ToIntercepts(jacobian));
-        return jacobian.Block(0, 0, Values.Length, Structure.FreeCount);
+        return jacobian;
     }
 }

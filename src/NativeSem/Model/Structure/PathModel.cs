@@ -4,8 +4,11 @@ using NativeSem.Syntax;
 
 namespace NativeSem.Model;
 
-/// <summary>A row of the parameter table as the cell (I, J) of a RAM matrix. A path points from J to I.</summary>
-internal readonly record struct Slot(int Row, int I, int J, int Coordinate);
+/// <summary>
+/// A row of the parameter table as the cell (I, J) of a RAM matrix. A path points from J to I. Local is the place of
+/// its coordinate among the group's.
+/// </summary>
+internal readonly record struct Slot(int Row, int I, int J, int Coordinate, int Local);
 
 /// <summary>
 /// One group of a model in RAM form: its nodes are the observed variables and then the latent ones, with paths A,
@@ -20,7 +23,7 @@ internal sealed class PathModel
 
     public PathModel(
         ParameterTable table,
-        int group,
+        int[] rows,
         IReadOnlyDictionary<string, int> nodes,
         int[] coordinate,
         bool[] isMean,
@@ -28,23 +31,25 @@ internal sealed class PathModel
     )
     {
         (Nodes, Observed, Units) = (nodes.Count, table.Observed.Count, units);
-        HasOwnMean = new bool[Nodes];
+        (HasOwnMean, Rows) = (new bool[Nodes], rows);
+        Coordinates = [.. rows.Select(row => coordinate[row]).Where(one => one >= 0).Distinct().Order()];
         List<Slot> paths = [],
             covariances = [],
             intercepts = [],
             thresholds = [],
             scales = [];
-        for (int row = 0; row < table.Parameters.Count; row++)
+        foreach (int row in rows)
         {
             Parameter parameter = table.Parameters[row];
 
             // A factor without indicators is written as loading on itself with 0.
-            if (parameter.Group != group || (parameter.Op == Operator.Loading && parameter.Lhs == parameter.Rhs))
+            if (parameter.Op == Operator.Loading && parameter.Lhs == parameter.Rhs)
             {
                 continue;
             }
 
-            int left = nodes[parameter.Lhs];
+            int left = nodes[parameter.Lhs],
+                local = Array.BinarySearch(Coordinates, coordinate[row]);
             int right = parameter.Op is Operator.Intercept or Operator.Threshold ? left : nodes[parameter.Rhs];
             (
                 parameter.Op switch
@@ -57,8 +62,8 @@ internal sealed class PathModel
                 }
             ).Add(
                 parameter.Op == Operator.Loading
-                    ? new Slot(row, right, left, coordinate[row])
-                    : new Slot(row, left, right, coordinate[row])
+                    ? new Slot(row, right, left, coordinate[row], local)
+                    : new Slot(row, left, right, coordinate[row], local)
             );
             HasOwnMean[left] |= isMean[row];
         }
@@ -77,6 +82,14 @@ internal sealed class PathModel
 
     public Units Units { get; }
 
+    /// <summary>The group's rows of the table.</summary>
+    public int[] Rows { get; }
+
+    /// <summary>
+    /// The coordinates that they use, in rising order. A group's derivatives are with respect to these.
+    /// </summary>
+    public int[] Coordinates { get; }
+
     public Slot[] Paths { get; }
 
     public Slot[] Covariances { get; }
@@ -92,6 +105,10 @@ internal sealed class PathModel
     public bool[] HasOwnMean { get; }
 
     public bool IsRecursive => ordered is not null;
+
+    /// <summary>How many of its coordinates are among the model's first ones.</summary>
+    public int CountBelow(int limit) =>
+        Array.BinarySearch(Coordinates, limit) is int place && place >= 0 ? place : ~place;
 
     public double Centre(int node) => node < Observed ? Units.Centre[node] : 0;
 
@@ -123,7 +140,7 @@ internal sealed class PathModel
     }
 
     /// <summary>BSB′.</summary>
-    public Matrix NodeCovariance(double[] values, Matrix effects)
+    public Matrix NodeCovariance(double[] values, Matrix effects, Work? work = null)
     {
         var half = new Matrix(Nodes, Nodes);
         foreach (Slot slot in Covariances)
@@ -135,7 +152,7 @@ internal sealed class PathModel
             }
         }
 
-        return Product.Symmetric(effects.T, half);
+        return Product.Symmetric(effects.T, half, work);
     }
 
     private static Slot[]? Order(Slot[] paths, int nodes)

@@ -2,7 +2,7 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Model;
 
-/// <summary>A coordinate's share of a change in Σ: factor·(uv′ + vu′), for two rows u and v of a basis.</summary>
+/// <summary>A local coordinate's share of a change in Σ: factor·(uv′ + vu′), for two rows u and v of a basis.</summary>
 internal readonly record struct RankTwo(int Coordinate, int U, int V, double Factor);
 
 /// <summary>
@@ -13,26 +13,13 @@ internal readonly record struct RankTwo(int Coordinate, int U, int V, double Fac
 internal sealed class PathState
 {
     private readonly double[] values;
-    private readonly int dimension;
+
     private Matrix? meanJacobian;
 
-    private PathState(
-        PathModel model,
-        double[] values,
-        int dimension,
-        Matrix effects,
-        Matrix meanEffects,
-        RankTwo[] terms
-    )
+    private PathState(PathModel model, double[] values, Matrix effects, Matrix meanEffects, RankTwo[] terms, Work? work)
     {
-        (Model, this.values, this.dimension, Effects, MeanEffects, Terms) = (
-            model,
-            values,
-            dimension,
-            effects,
-            meanEffects,
-            terms
-        );
+        Work = work;
+        (Model, this.values, Effects, MeanEffects, Terms) = (model, values, effects, meanEffects, terms);
         int n = model.Nodes,
             p = model.Observed;
         double[] scale = model.Units.Scale,
@@ -52,7 +39,7 @@ internal sealed class PathState
             }
         }
 
-        NodeCovariance = model.NodeCovariance(values, effects);
+        NodeCovariance = model.NodeCovariance(values, effects, work);
         (Basis, Covariance) = (new Matrix(2 * n, p), new Matrix(p, p));
         double[] reciprocal = Array.ConvertAll(scale, s => 1 / s);
         for (int i = 0; i < n; i++)
@@ -77,6 +64,9 @@ internal sealed class PathState
 
     public PathModel Model { get; }
 
+    /// <summary>The call whose threads share the products of a large model, or null.</summary>
+    public Work? Work { get; }
+
     /// <summary>B′.</summary>
     public Matrix Effects { get; }
 
@@ -99,7 +89,10 @@ internal sealed class PathState
     public RankTwo[] Terms { get; }
 
     /// <summary>∂μ′/∂θ: a row for each coordinate.</summary>
-    public Matrix MeanJacobian => meanJacobian ??= MeanDerivatives(Model.Observed, standard: true);
+    public Matrix MeanJacobian => meanJacobian ??= MeanDerivatives(StandardEffects(MeanEffects));
+
+    /// <summary>The mean and covariance with their factor, once a later layer has made them.</summary>
+    public object? Moments { get; set; }
 
     /// <summary>The Jacobian of the fitted moments, once it has been made.</summary>
     public Matrix? MomentJacobian { get; set; }
@@ -108,21 +101,22 @@ internal sealed class PathState
         [
             .. model
                 .Paths.Where(slot => slot.Coordinate >= 0)
-                .Select(slot => new RankTwo(slot.Coordinate, slot.I, model.Nodes + slot.J, 1)),
+                .Select(slot => new RankTwo(slot.Local, slot.I, model.Nodes + slot.J, 1)),
             .. model
                 .Covariances.Where(slot => slot.Coordinate >= 0)
-                .Select(slot => new RankTwo(slot.Coordinate, slot.I, slot.J, slot.I == slot.J ? 0.5 : 1)),
+                .Select(slot => new RankTwo(slot.Local, slot.I, slot.J, slot.I == slot.J ? 0.5 : 1)),
         ];
 
-    public static PathState? Try(PathModel model, double[] values, int dimension, RankTwo[] terms) =>
+    public static PathState? Try(PathModel model, double[] values, RankTwo[] terms, Work? work) =>
         model.Effects(values, forMeans: false) is Matrix effects && model.Effects(values, forMeans: true) is Matrix cut
-            ? new PathState(model, values, dimension, effects, cut, terms)
+            ? new PathState(model, values, effects, cut, terms, work)
             : null;
 
-    /// <summary>Adds the gradient of a function whose differential is g′dμ + tr(G dΣ), times a weight.</summary>
-    public void AddGradient(double[] gradient, double weight, double[] g, Matrix matrixG)
+    /// <summary>The gradient of a function whose differential is g′dμ + tr(G dΣ), times a weight.</summary>
+    public double[] Gradient(double weight, double[] g, Matrix matrixG)
     {
-        Matrix weighted = Product.Of(Basis.TopRows(Model.Nodes), matrixG);
+        double[] gradient = new double[Model.Coordinates.Length];
+        Matrix weighted = Product.Of(Basis.TopRows(Model.Nodes), matrixG, Work);
         foreach (RankTwo term in Terms)
         {
             gradient[term.Coordinate] +=
@@ -132,15 +126,18 @@ internal sealed class PathState
         double[] pull = MeanPull(g);
         foreach ((Slot slot, double factor) in MeanSlots())
         {
-            gradient[slot.Coordinate] += weight * factor * pull[slot.I];
+            gradient[slot.Local] += weight * factor * pull[slot.I];
         }
+
+        return gradient;
     }
 
-    /// <summary>Adds ∂μ′K∂μ + tr(∂Σ K ∂Σ Y), times a weight. With Y = ½K, the default, that is Δ′W_cΔ.</summary>
-    public void AddInformation(Matrix sum, double weight, Matrix precision, Matrix? y = null)
+    /// <summary>∂μ′K∂μ + tr(∂Σ K ∂Σ Y), times a weight. With Y = ½K, the default, that is Δ′W_cΔ.</summary>
+    public Matrix Information(double weight, Matrix precision, Matrix? y = null)
     {
-        Matrix gram = Product.Sandwich(Basis, precision),
-            other = y is null ? gram : Product.Sandwich(Basis, y);
+        Matrix gram = Product.Sandwich(Basis, precision, Work),
+            other = y is null ? gram : Product.Sandwich(Basis, y, Work);
+        Matrix sum = Product.Sandwich(MeanJacobian, precision, Work).Scale(weight);
         double common = y is null ? weight / 2 : weight;
         foreach (RankTwo a in Terms)
         {
@@ -159,13 +156,13 @@ internal sealed class PathState
             }
         }
 
-        Product.Add(sum, weight, Product.Of(MeanJacobian, precision), MeanJacobian.T);
+        return sum;
     }
 
     /// <summary>The rows ∂Σ·x, one for each coordinate.</summary>
     public Matrix CovarianceDerivativesTimes(double[] x)
     {
-        var rows = new Matrix(dimension, Model.Observed);
+        var rows = new Matrix(Model.Coordinates.Length, Model.Observed);
         double[] dots = Basis.Times(x);
         foreach (RankTwo term in Terms)
         {
@@ -182,9 +179,9 @@ internal sealed class PathState
     public void AddSecondDerivatives(Matrix sum, double weight, double[] g, Matrix matrixG)
     {
         int n = Model.Nodes;
-        Matrix gram = Product.Sandwich(Basis, matrixG);
+        Matrix gram = Product.Sandwich(Basis, matrixG, Work);
         double[] pull = MeanPull(g);
-        foreach ((_, int i, int j, int a) in Model.Paths.Where(slot => slot.Coordinate >= 0))
+        foreach ((_, int i, int j, _, int a) in Model.Paths.Where(slot => slot.Coordinate >= 0))
         {
             // Each pair of paths comes by twice, so each visit adds its own half of the symmetric expression.
             foreach (RankTwo term in Terms)
@@ -201,8 +198,8 @@ internal sealed class PathState
             foreach ((Slot slot, double factor) in Model.HasOwnMean[i] ? [] : MeanSlots())
             {
                 double value = weight * pull[i] * MeanEffects[slot.I, j] * factor;
-                sum[a, slot.Coordinate] += value;
-                sum[slot.Coordinate, a] += value;
+                sum[a, slot.Local] += value;
+                sum[slot.Local, a] += value;
             }
         }
     }
@@ -222,21 +219,73 @@ internal sealed class PathState
         }
     }
 
-    /// <summary>Does to the rows' derivatives what <see cref="ToIntercepts(double[])"/> does to their values.</summary>
-    public void ToIntercepts(Matrix rowJacobian)
+    /// <summary>
+    /// The derivatives of the values of the group's rows: a row for each, and a column for each coordinate.
+    /// </summary>
+    public Matrix RowJacobian()
     {
-        Matrix means = MeanDerivatives(Model.Nodes, standard: false).Transpose();
-        var rowOf = Model
-            .Intercepts.Where(slot => Model.HasOwnMean[slot.I])
-            .ToDictionary(slot => slot.I, slot => slot.Row);
+        var jacobian = new Matrix(Model.Rows.Length, Model.Coordinates.Length);
+        int Place(Slot slot) => Array.BinarySearch(Model.Rows, slot.Row);
+        foreach (
+            Slot slot in (
+                (Slot[])
+                    [.. Model.Paths, .. Model.Covariances, .. Model.Intercepts, .. Model.Thresholds, .. Model.Scales]
+            ).Where(slot => slot.Coordinate >= 0)
+        )
+        {
+            jacobian[Place(slot), slot.Local] = 1;
+        }
+
+        // An intercept is its variable's own mean less what the paths into it explain.
+        Matrix means = MeanDerivatives(MeanEffects).Transpose();
+        var placeOf = Model.Intercepts.Where(slot => Model.HasOwnMean[slot.I]).ToDictionary(slot => slot.I, Place);
         foreach (Slot path in Model.Paths)
         {
-            if (rowOf.TryGetValue(path.I, out int row))
+            if (placeOf.TryGetValue(path.I, out int place))
             {
-                Vectors.Add(rowJacobian.Row(row), -values[path.Row], means.Row(path.J));
-                Vectors.Add(rowJacobian.Row(row), -NodeMeans[path.J], rowJacobian.Row(path.Row));
+                Vectors.Add(jacobian.Row(place), -values[path.Row], means.Row(path.J));
+                Vectors.Add(jacobian.Row(place), -NodeMeans[path.J], jacobian.Row(Place(path)));
             }
         }
+
+        return jacobian;
+    }
+
+    /// <summary>
+    /// Every change in the moments as terms over a few vectors. A change in the means pairs its vector with the index
+    /// after the last, which stands for a constant.
+    /// </summary>
+    public (Matrix Vectors, RankTwo[] Terms) Changes()
+    {
+        Dictionary<int, int> places = [];
+        int Place(int row) => places.TryAdd(row, places.Count) ? places.Count - 1 : places[row];
+        Matrix means = StandardEffects(MeanEffects);
+        List<RankTwo> terms = [.. Terms.Select(term => term with { U = Place(term.U), V = Place(term.V) })];
+        foreach ((Slot slot, double factor) in MeanSlots())
+        {
+            int row = means.Row(slot.I).SequenceEqual(Basis.Row(slot.I)) ? slot.I : Basis.Rows + slot.I;
+            terms.Add(new RankTwo(slot.Local, Place(row), -1, factor));
+        }
+
+        var vectors = new Matrix(places.Count, Model.Observed);
+        foreach ((int row, int place) in places)
+        {
+            (row < Basis.Rows ? Basis.Row(row) : means.Row(row - Basis.Rows)).CopyTo(vectors.Row(place));
+        }
+
+        return (vectors, [.. terms.Select(term => term.V < 0 ? term with { V = places.Count } : term)]);
+    }
+
+    private Matrix StandardEffects(Matrix effects)
+    {
+        var rows = new Matrix(Model.Nodes, Model.Observed);
+        double[] reciprocal = Array.ConvertAll(Model.Units.Scale, scale => 1 / scale);
+        for (int node = 0; node < rows.Rows; node++)
+        {
+            Vectors.Multiply(rows.Row(node), effects.Row(node), reciprocal);
+        }
+
+        return Model.Units.Shear is Matrix shear ? Product.Of(rows, shear.T) : rows;
     }
 
     // The coordinates that move the means: each adds its factor to the source of node I.
@@ -270,17 +319,14 @@ internal sealed class PathState
         return MeanEffects.Block(0, 0, Model.Nodes, raw.Length).Times(raw);
     }
 
-    private Matrix MeanDerivatives(int nodes, bool standard)
+    private Matrix MeanDerivatives(Matrix effects)
     {
-        var rows = new Matrix(dimension, nodes);
-        double[] units = standard ? Array.ConvertAll(Model.Units.Scale, s => 1 / s) : Vectors.Filled(nodes, 1);
-        double[] effect = new double[nodes];
+        var rows = new Matrix(Model.Coordinates.Length, effects.Columns);
         foreach ((Slot slot, double factor) in MeanSlots())
         {
-            Vectors.Multiply(effect, MeanEffects.Row(slot.I), units);
-            Vectors.Add(rows.Row(slot.Coordinate), factor, effect);
+            Vectors.Add(rows.Row(slot.Local), factor, effects.Row(slot.I));
         }
 
-        return standard && Model.Units.Shear is Matrix shear ? Product.Of(rows, shear.T) : rows;
+        return rows;
     }
 }

@@ -1,4 +1,3 @@
-using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Moments;
 using NativeSem.Numerics;
@@ -10,35 +9,52 @@ namespace NativeSem.Analysis;
 /// </summary>
 internal static class FimlCorrections
 {
-    public static CorrectedIndices Of(Fit model, Fit baseline, FimlErrors errors)
+    public static CorrectedIndices Of(FitTests tests)
     {
-        string? absence = CorrectedIndices.Obstacle(model, baseline);
-        if (
-            absence is not null
-            || errors.Informations(expected: false, out absence) is not SaturatedInformation[] groups
-        )
+        (Fit model, Fit baseline, LikelihoodTraces source) = (
+            tests.Fit,
+            tests.Baseline,
+            ((FimlErrors)tests.Errors).Saturated(tests)
+        );
+        (SaturatedTraces? k, string absence) = CorrectedIndices.Obstacle(model, baseline) is string obstacle
+            ? (null, obstacle)
+            : source.Find(expected: false);
+        if (k is null)
         {
             return new() { Absence = absence };
         }
 
-        (FirstStage stage, int variables, Work work) = (model.Stage, model.Plan.Variables.Count, model.Plan.Work);
-        Func<double, double, FitIndices> indices = CorrectedIndices.Formula(model, baseline);
-        Solution[] both = [model.Solution, baseline.Solution];
-        (double Robust, double Normal)[] k = Corrections.Saturated(both, groups, stage.Blocks, variables, work);
-        (FitIndices v3, FitIndices v6) = (indices(k[0].Robust, k[1].Robust), indices(k[0].Normal, k[1].Normal));
+        (FirstStage stage, Work work, Func<double, double, FitIndices> indices) = (
+            model.Stage,
+            model.Plan.Work,
+            source.Formula
+        );
+        (FitIndices v3, FitIndices v6) = (indices(k.Robust[0], k.Robust[1]), indices(k.Normal[0], k.Normal[1]));
+        string? shortfall = model.Plan.Shortfall(stage);
         FitIndices[] Versions()
         {
-            MomentBlock[] blocks =
+            using Work.Named step = work.Name("Corrected indices");
+            Matrix[] gammas =
             [
-                .. groups.Zip(stage.Blocks, (information, block) =>
-                    block with
-                    {
-                        RobustCovariance = new(information.Covariance(Matrix.Identity(block.Normal.Variables)).Robust),
-                    }
-                ),
+                .. stage
+                    .Saturated.Where(_ => shortfall is null)
+                    .Select(em =>
+                        new DenseInformation(em, expected: false, work)
+                            .Covariance(Matrix.Identity(em.Data.Variables))
+                            .Robust()
+                    ),
             ];
             (double V1, double V2, double V4, double V5) At(Fit fit) =>
-                Corrections.Structured(fit.Solution, stage.Saturated, blocks, variables, work);
+                shortfall is null
+                    ? Corrections.Structured(
+                        fit.Solution,
+                        stage.Saturated,
+                        group => gammas[group],
+                        stage.Blocks,
+                        model.Plan.Variables.Count,
+                        work
+                    )
+                    : (double.NaN, double.NaN, double.NaN, double.NaN);
             var (own, other) = (At(model), At(baseline));
             return
             [
@@ -52,16 +68,13 @@ internal static class FimlCorrections
             ];
         }
 
-        IEnumerable<string?> doubts = groups.Select(
-            (information, group) =>
-                information.Weakest(stage.Blocks[group].First(variables)).Warning(stage.Places[group])
-        );
         return new CorrectedIndices
         {
             Recommended = v3,
             NormalTheory = v6,
             Versions = Versions,
-            Warnings = [.. doubts.OfType<string>()],
+            Omission = shortfall is null ? null : $"V1, V2, V4 and V5 had to be left out: {shortfall}.",
+            Warnings = [.. k.Weakest.Zip(stage.Places, (weakest, place) => weakest.Warning(place)).OfType<string>()],
         }.Checked();
     }
 }

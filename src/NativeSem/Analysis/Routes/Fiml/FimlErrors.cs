@@ -1,4 +1,3 @@
-using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Model;
 using NativeSem.Moments;
@@ -12,17 +11,16 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
     protected override LikelihoodInformation Information =>
         new([.. Stage.Saturated.Select(em => em.Step)], Stage.Shares, Plan.Work);
 
-    public override Matrix? StartingHessian(Fit fit) => Plan.Shortfall(Stage) is null ? Hessian(fit) : null;
+    public override string? Shortfall => Plan.InformationShortfall(Stage);
+
+    public override Bordered? StartingHessian(Fit fit) => Hessian(fit);
 
     public override (Matrix Gamma, IWeight Weight) ResidualMatrices(Fit fit, int group)
     {
         NormalMoments implied = fit.State.Groups[group].Normal();
-        SaturatedInformation information = Informations(Method.Expected, out string reason)?[group]
-            ?? throw new SemException($"The residuals have no standard errors: {reason}.");
-        (Matrix normal, Func<Matrix> robust) = information.Covariance(Matrix.Identity(implied.Variables));
-        Matrix natural = MomentInformation.Observed(
-            Stage.Saturated[group].Step.Complete(implied),
-            Method.Expected,
+        (Matrix normal, Func<Matrix> robust) = Saturated(group).Covariance(Matrix.Identity(implied.Variables));
+        Matrix natural = MomentInformation.Of(
+            Stage.Saturated[group].Step.Information(implied, Method.Expected),
             Plan.Work
         );
         return (
@@ -30,11 +28,6 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
             MomentInformation.AsWeight(natural, implied, Plan.Work)
         );
     }
-
-    protected override Matrix NewHessian(Solution solution) =>
-        Method.Expected || Plan.Shortfall(Stage) is null
-            ? base.NewHessian(solution)
-            : Information.DifferencedHessian(solution);
 
     protected override double SaturatedValue(int group) => Stage.Saturated[group].Value;
 
@@ -56,14 +49,9 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
         return (alone.LogConstant, moments.Factor is null ? double.NaN : alone.Step.Expect(moments).Value);
     }
 
-    protected override Matrix? PerRow(Fit fit, string se)
+    protected override GroupedCovariance? PerRow(Fit fit, string se)
     {
-        if (Method.Expected && !Affordable("Standard errors"))
-        {
-            return null;
-        }
-
-        // Only the information that is missing passes through a matrix of moments.
+        // Only the information that is missing loses digits to the condition of Σ.
         foreach ((SaturatedMoments em, PathState path) in Stage.Saturated.Zip(fit.State.Groups))
         {
             if (
@@ -77,5 +65,17 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
         }
 
         return base.PerRow(fit, se);
+    }
+
+    private DenseInformation Saturated(int group)
+    {
+        try
+        {
+            return new DenseInformation(Stage.Saturated[group], Method.Expected, Plan.Work);
+        }
+        catch (SingularInformationException failure)
+        {
+            throw new SemException($"The residuals have no standard errors: {failure.Message}.");
+        }
     }
 }

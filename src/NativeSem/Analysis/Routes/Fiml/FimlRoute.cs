@@ -91,7 +91,7 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
 
         return new Solver(
             fit.Stage.Blocks,
-            new LikelihoodObjective(steps, fit.Stage.Shares),
+            new LikelihoodObjective(steps, fit.Stage.Shares, plan.Work),
             null,
             plan.Options.MostIterations,
             plan.Work
@@ -158,28 +158,32 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
 
     public override bool HasCorrections(Plan plan) => true;
 
-    public override CorrectedIndices Corrected(FitTests tests) =>
-        FimlCorrections.Of(tests.Fit, tests.Baseline, (FimlErrors)tests.Errors);
+    public override CorrectedIndices Corrected(FitTests tests) => FimlCorrections.Of(tests);
 
     public override IEnumerable<string> Notes(Plan plan) => plan.Options.Aux.Count == 0 ? [] : [AuxiliaryNote];
 
-    public override (Matrix? Observed, Matrix? Complete) MissingInformation(Fit fit, MomentErrors errors)
+    public override (GroupedCovariance? Observed, GroupedCovariance? Complete) MissingInformation(
+        Fit fit,
+        MomentErrors errors
+    )
     {
         FirstStage stage = fit.Stage;
-        Matrix information = new LikelihoodInformation(stage.CompleteEvidence, stage.Shares, fit.Plan.Work).Hessian(
-            fit.Solution,
+        Bordered information = new LikelihoodInformation(stage.CompleteEvidence, stage.Shares, fit.Plan.Work).Hessian(
+            fit.State,
+            fit.Solution.Free,
             Method.Expected || (stage.Failure ?? stage.Undetermined()) is not null
         );
         return (
             errors.Covariance(fit, "standard"),
-            Cholesky.Try(information.Corner(fit.Solution.FreeDirections))?.Inverse().Scale(1 / stage.Count)
+            BorderedFactor.Try(information)?.Unwhiten(null).Scale(1 / stage.Count)
         );
     }
 
     protected override IObjective Objective(Plan plan, FirstStage stage) =>
-        new LikelihoodObjective([.. stage.Saturated.Select(em => em.Step)], stage.Shares);
+        new LikelihoodObjective([.. stage.Saturated.Select(em => em.Step)], stage.Shares, plan.Work);
 
-    protected override IObjective? Guide(FirstStage stage) => IsIncomplete(stage) ? stage.CompleteObjective : null;
+    protected override IObjective? Guide(Plan plan, FirstStage stage) =>
+        IsIncomplete(stage) ? stage.CompleteObjective(plan.Work) : null;
 
     private static bool IsIncomplete(FirstStage stage) => stage.Saturated.Any(em => !em.Data.Missingness.IsComplete);
 

@@ -131,7 +131,7 @@ internal record OrdinalRoute(Method Method) : Route(Method)
         return [.. MomentLayout.Pairs(variables).Select(pair => pair.Second > pair.First ? errors[next++] : 0)];
     }
 
-    protected override IObjective? Guide(FirstStage stage) => null;
+    protected override IObjective? Guide(Plan plan, FirstStage stage) => null;
 
     /// <summary>The scaled test, with Savalei's (2021) robust indices.</summary>
     protected void AddScaled(FitTests tests, FitIndices usual)

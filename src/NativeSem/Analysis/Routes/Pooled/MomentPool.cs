@@ -91,7 +91,7 @@ internal static class MomentPool
         (Fit fit, FirstStage stage) = (result.Fit(), result.Stage);
         int m = fit.Plan.Imputations;
         result = result with { Imputations = m };
-        if (result.Parameters.Covariance is not null)
+        if (result.Parameters.HasErrors)
         {
             result = result with { Estimates = WithFractions(result.Estimates, Within(fit, errors).All(), m) };
         }
@@ -113,10 +113,10 @@ internal static class MomentPool
     /// <summary>The estimates with the covariance that they would have if the imputations were all alike.</summary>
     public static ParameterEstimates Within(Fit fit, MomentErrors errors)
     {
-        Matrix covariance = errors
+        GroupedCovariance covariance = errors
             .SandwichWith(group => fit.Stage.Within[group])
-            .Analyze(fit.Solution, withCovariates: false)
-            .Covariance;
+            .Project(fit.State, fit.Solution.Free)
+            .Sandwich();
         return ParameterEstimates.Of(fit.Solution, covariance.Scale(1 / fit.Stage.Count));
     }
 

@@ -79,7 +79,7 @@ internal sealed class PooledEstimates(Plan plan, ImputationFit[] all, Orientatio
                 [.. found.Stage.Blocks.Select(block => block.WithoutCovariance())]
             )
             {
-                Usable = found.IsSound && (found.Parameters.Covariance is not null || plan.Route.Method.Se == "none"),
+                Usable = found.IsSound && (found.Parameters.HasErrors || plan.Route.Method.Se == "none"),
                 Admissible = found.Admissible,
                 Iterations = found.Iterations,
                 Warnings = found.Warnings,
@@ -115,14 +115,14 @@ internal sealed class PooledEstimates(Plan plan, ImputationFit[] all, Orientatio
     {
         Estimate[] estimates = Rubin(fit => fit.Estimates);
         double[][] values = [.. Fits.Select(fit => fit.Parameters.Values)];
-        Matrix? covariance = Fits.Any(fit => fit.Parameters.Covariance is null)
+        Matrix? covariance = Fits.Any(fit => !fit.Parameters.HasErrors)
             ? null
             : Pooling.Mean([.. Fits.Select(fit => fit.Parameters.Covariance!)]).Add(Pooling.Between(values));
         ModelState state = State() ?? throw new SemException("The pooled estimates imply no covariance matrix.");
         List<string> faults = Admissibility.Faults(state),
             warnings = [.. Troubles(), .. faults],
             notes = [];
-        var parameters = new ParameterEstimates(plan.Table, Pooling.Mean(values), covariance);
+        var parameters = ParameterEstimates.Of(plan.Table, Pooling.Mean(values), covariance);
         Measures measures = new PooledTests(this).Assess(state, warnings, notes);
         return new Findings(Averaged, state, parameters, estimates, measures, () => MomentPool.Fit(plan))
         {
