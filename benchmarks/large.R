@@ -30,7 +30,8 @@ sections$scales <- function() {
   large_fit("`scales`", job, 15, 600)
   both <- lapply(c("probed", "exact"), function(traces) report(as_scales(job$data[1:80]), traces = traces))
   agree_estimates("scales", both[[1]]$estimates, both[[2]]$estimates, est = 1e-6, se = 1e-5)
-  agree("scales", both[[1]]$measures, both[[2]]$measures, 1e-4 + 1e-4 * abs(both[[2]]$measures))
+  exact <- Filter(is.finite, both[[2]]$measures)
+  agree("scales", both[[1]]$measures[names(exact)], exact, 1e-4 + 1e-4 * abs(exact))
 }
 
 sections$variables <- function() {

@@ -39,7 +39,7 @@ jobs:
         run: |
           install.packages(c(
             "testthat", "lintr", "remotes", "lavaan", "psych", "mice", "semTools", "Amelia", "generics", "tibble",
-            "data.table", "haven", "future"
+            "bit64", "data.table", "haven", "future"
           ))
 
       - if: runner.os != 'Windows'

@@ -8,6 +8,9 @@ import warnings
 class NativeSemError(ValueError):
     """Input that is refused. The message names the cause and says what to do."""
 
+    def __str__(self) -> str:
+        return "".join(c if c.isprintable() else f"\\u{ord(c):04x}" for c in super().__str__())
+
 
 class NativeSemWarning(UserWarning):
     """Something about a result that its reader should know."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Union
 
-import numpy as np
 import pandas as pd
 
 from ._errors import NativeSemError
 from ._fit import Fit
-from ._frames import Frame, as_frame, column_names, used_table, whole_table
+from ._frames import Frame, as_frame, column_names, is_frame, used_table, whole_table
+from ._impute import Imputations
 from ._operations import call
 from ._options import with_own
 from ._tables import Table
@@ -50,7 +50,7 @@ def growth(model: Model, data: Data = None, **options: Any) -> Fit:
 
 def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
     moments = _moment_tables(options.pop("sample_cov", None), options.pop("sample_mean", None))
-    imputed = not isinstance(data, (pd.DataFrame, Mapping, np.ndarray, pd.Series, str)) and isinstance(data, Iterable)
+    imputed = not is_frame(data) and not isinstance(data, (pd.Series, str)) and isinstance(data, Iterable)
     options = with_own(options, type=kind, imputed=imputed or None)
     if options.get("group") is not None and "vcov.compact" not in options:
         options.setdefault("vcov_compact", True)
@@ -65,6 +65,8 @@ def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
         used = call("columns", asked, tables, quiet=True).texts("columns")
         copy = len(frames[0].index) * len(used) * len(frames) <= _MOST_CELLS_COPIED
         tables += [used_table("data", frame, used, copy) for frame in frames]
+    if isinstance(data, Imputations) and data._roles is not None:
+        tables.append(data._roles)
     tables += moments
     return Fit(call("fit", options, tables), tables, frames[0].index if frames else None)
 

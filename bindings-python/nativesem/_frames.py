@@ -18,9 +18,17 @@ _DOUBLE = np.dtype(np.float64)
 _REAL = (numbers.Real, decimal.Decimal, np.bool_)
 
 
+def is_frame(data: Any) -> bool:
+    return isinstance(data, (pd.DataFrame, Mapping, np.ndarray)) or hasattr(data, "to_pandas")
+
+
 def as_frame(data: Any, what: str = "The data") -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
+    if hasattr(data, "get_columns"):  # polars, whose to_pandas would need pyarrow
+        data = {series.name: _from_polars(series) for series in data.get_columns()}
+    elif hasattr(data, "to_pandas"):
+        return as_frame(data.to_pandas(), what)
     if isinstance(data, np.ndarray):
         if data.dtype.names is None:
             raise NativeSemError(f"{what} must have column names: use pandas.DataFrame(array, columns=[...]).")
@@ -32,6 +40,18 @@ def as_frame(data: Any, what: str = "The data") -> pd.DataFrame:
         return pd.DataFrame(dict(data), copy=False)
     except (TypeError, ValueError) as error:
         raise NativeSemError(f"{what} must hold columns of one length ({error}).") from None
+
+
+def _from_polars(series: Any) -> Any:
+    if type(series.dtype).__name__ == "Enum":
+        return pd.Categorical(series.to_list(), list(series.dtype.categories), ordered=True)
+    return series.to_numpy()
+
+
+def plain_cells(cells: Any) -> Any:
+    """An Arrow dictionary as a Categorical, which keeps its order. Other arrays stay as they are."""
+    is_dictionary = hasattr(getattr(cells.dtype, "pyarrow_dtype", None), "ordered")
+    return cells.__arrow_array__().to_pandas().array if is_dictionary else cells
 
 
 def column_names(frame: pd.DataFrame) -> list[str]:
@@ -66,6 +86,7 @@ def _cells(frame: pd.DataFrame, place: int) -> Any:
 def _column(name: str, cells: Any, strict: bool, copy: bool = False) -> Column:
     if type(cells) is np.ndarray and cells.dtype.kind in "fiub":
         return Column(name, cells.astype(_DOUBLE) if copy else np.require(cells, _DOUBLE, ["C", "A"]))
+    cells = plain_cells(cells)
     if isinstance(cells.dtype, pd.CategoricalDtype):
         codes = np.where(cells.codes < 0, np.nan, cells.codes.astype(_DOUBLE) + 1)
         return Column(name, codes, ORDERED if cells.ordered else FACTOR, [_text(level) for level in cells.categories])

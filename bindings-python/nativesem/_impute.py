@@ -10,7 +10,7 @@ import pandas as pd
 
 from . import _html, _plots
 from ._errors import NativeSemError
-from ._frames import Frame, as_frame, whole_table
+from ._frames import Frame, as_frame, plain_cells, whole_table
 from ._operations import call
 from ._tables import TEXT, Column, Doubles, Table
 
@@ -36,6 +36,7 @@ class Imputations(Sequence[pd.DataFrame]):
     _frames: list[pd.DataFrame]
     _draws: dict[str, _plots.Draws]
     _summary: str
+    _roles: Table | None = None
 
     def __len__(self) -> int:
         return len(self._frames)
@@ -85,7 +86,7 @@ def impute(
     frames = [_completed(frame, given, imputed, draws) for imputed in result.all("imputed")]
     return Imputations(
         result["methods"].to_dict(), result["trace"].to_pandas(), result["rhat"].to_pandas(),
-        int(result["impute"].to_dict()["seed"]), frames, draws, result.text("summary"))
+        int(result["impute"].to_dict()["seed"]), frames, draws, result.text("summary"), result["imputed.as"])
 
 
 def _completed(frame: pd.DataFrame, given: Table, imputed: Table, draws: dict[str, _plots.Draws]) -> pd.DataFrame:
@@ -95,9 +96,13 @@ def _completed(frame: pd.DataFrame, given: Table, imputed: Table, draws: dict[st
     for column in imputed.columns:
         place = places[column.name]
         before = given.columns[place]
+        series = frame.iloc[:, place]
+        if column.kind < TEXT <= before.kind:  # Numbers as text, beside a code such as "."
+            series = pd.to_numeric(series, errors="coerce").astype(np.float64)
+            before = Column(before.name, series.to_numpy())
         after = _recoded(column, before)
         drawn = after != before.values
-        completed.isetitem(place, _filled(frame.iloc[:, place], before, after, drawn))
+        completed.isetitem(place, _filled(series, before, after, drawn))
         if column.name not in draws:
             draws[column.name] = _plots.Draws(after[~drawn], [], before.levels)
         draws[column.name].imputed.append(after[drawn & ~np.isnan(after)])
@@ -117,7 +122,8 @@ def _recoded(column: Column, before: Column) -> Doubles:
 def _filled(series: pd.Series, before: Column, after: Doubles, drawn: Any) -> Any:
     dtype = series.dtype
     if before.kind > TEXT:
-        return pd.Categorical.from_codes(np.nan_to_num(after).astype(np.intp) - 1, dtype=dtype)
+        codes = np.nan_to_num(after).astype(np.intp) - 1
+        return pd.Categorical.from_codes(codes, dtype=plain_cells(series.array).dtype)
     if dtype.kind == "f":
         return pd.Series(after, index=series.index).astype(dtype)
     # Where each drawn value is one that the column already holds, taking those cells keeps any dtype.

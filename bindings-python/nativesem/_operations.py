@@ -20,6 +20,8 @@ def call(operation: str, options: Mapping[str, Any], tables: Sequence[Table] = (
     native = library()
     options = dict(options)
     watch = Watch(options.pop("progress", None))
+    if not operation.startswith("study"):  # A checkpoint knows its study by the options.
+        options["spelling"] = "python"
     arguments = operation.encode(), to_json(options), pack(tables), len(tables), REPORT, watch
     handle = ctypes.c_void_p()
     try:

@@ -30,7 +30,13 @@ fit_model <- function(type, model, data, options, source = NULL) {
   }
   frames <- imputed_frames(data)
   if (!is.null(frames)) request <- c(request, imputed = TRUE)
-  if (!is.null(data)) given <- c(given, data_tables(if (is.null(frames)) list(data) else frames, request, given))
+  if (!is.null(data)) {
+    frames <- if (is.null(frames)) list(data) else frames
+    if (!is.null(request[["na.values"]])) request <- with_codebook(request, NULL, names(columns_of(frames[[1]])))
+    given <- c(given, data_tables(frames, request, given))
+    request <- with_codebook(request, given[["data"]], names(request[["na.values"]]))
+    given[["imputed.as"]] <- attr(data, "imputed.as")
+  }
   if (any(moments)) {
     given <- c(given, moment_tables(options[["sample.cov"]], options[["sample.mean"]]))
     request <- with_groups_named(request, options[["sample.cov"]])
@@ -50,7 +56,7 @@ data_tables <- function(frames, request, model) {
   columns <- lapply(seq_along(frames), function(i) columns_of(frames[[i]], what[i]))
   request[["progress"]] <- FALSE
   used <- operate("columns", c(request, list(available = names(columns[[1]]))), model)[["columns"]][[1]]
-  named_tables("data", lapply(columns, used_table, used))
+  named_tables("data", Map(function(all, frame) unshared(used_table(all, used), frame), columns, frames))
 }
 
 with_groups_named <- function(request, covariances) {
@@ -86,7 +92,11 @@ update.nsem_fit <- function(object, model = NULL, add = NULL, data = NULL, ...) 
 # The columns that a fit kept: a frame, a list of imputed frames, or NULL.
 stored_data <- function(fit) {
   frames <- unname(lapply(fit$given[names(fit$given) == "data"], as_frame))
-  if (length(frames) == 1) with_row_names(frames[[1]], fit$row_names) else if (length(frames) > 1) frames
+  if (length(frames) == 1) {
+    with_row_names(frames[[1]], fit$row_names)
+  } else if (length(frames) > 1) {
+    structure(frames, imputed.as = fit$given[["imputed.as"]])
+  }
 }
 
 with_row_names <- function(frame, names) {
@@ -95,6 +105,7 @@ with_row_names <- function(frame, names) {
 }
 
 lacks_columns <- function(fit, model, options) {
+  options[["na.values"]] <- NULL
   request <- c(options, list(model = if (is.character(model)) model, available = names(fit$given[["data"]])))
   tables <- if (is.data.frame(model)) list(model = as_table(columns_of(model)))
   inherits(tryCatch(operate("columns", request, tables), nsem_error = identity), "nsem_error")

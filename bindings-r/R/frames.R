@@ -7,11 +7,14 @@ marked <- function(texts) {
   texts
 }
 
+foreign_frames <- c("ArrowTabular", "RPolarsDataFrame", "polars_data_frame")
+
 # The columns of a frame or a matrix, as a plain list.
 columns_of <- function(data, what = "data") {
   if (is.matrix(data) && !is.null(colnames(data))) {
     return(`names<-`(lapply(seq_len(ncol(data)), function(j) unname(data[, j])), marked(colnames(data))))
   }
+  if (inherits(data, foreign_frames)) data <- as.data.frame(data)
   if (!is.data.frame(data)) refuse(what, " must be a data frame, or a matrix with column names.")
   `attributes<-`(unclass(data), list(names = marked(as.character(names(data)))))
 }
@@ -23,6 +26,7 @@ is_plain <- function(column) {
 
 # SPSS's declared missing values count as missing, as they do for is.na().
 plain_column <- function(column, name, strict) {
+  if (inherits(column, "integer64") && requireNamespace("bit64", quietly = TRUE)) column <- as.double(column)
   if (!is_plain(column)) {
     if (strict) {
       refuse(
@@ -37,7 +41,7 @@ plain_column <- function(column, name, strict) {
     range <- attr(column, "na_range")
     declared <- values %in% attr(column, "na_values")
     if (!is.null(range)) declared <- declared | (!is.na(values) & values >= range[1] & values <= range[2])
-    return(replace(as.vector(values), declared, NA))
+    return(structure(replace(as.vector(values), declared, NA), labels = attr(column, "labels")))
   }
   if (is.factor(column) && anyNA(levels(column))) factor(column, exclude = NA) else column
 }
@@ -54,6 +58,28 @@ as_table <- function(columns, strict = FALSE) {
 }
 
 used_table <- function(columns, used) as_table(columns[names(columns) %in% used], strict = TRUE)
+
+# data.table changes columns in place, so what we keep or give back must not share them.
+unshared <- function(value, data) {
+  if (inherits(data, "data.table") && requireNamespace("data.table", quietly = TRUE)) data.table::copy(value) else value
+}
+
+# Adds the value labels of haven's columns to the options. The names of a vector of codes must be columns.
+with_codebook <- function(options, table, available = names(table)) {
+  labels <- lapply(table, attr, "labels", exact = TRUE)
+  labels <- lapply(labels[lengths(lapply(labels, names)) > 0 & !duplicated(names(labels))], function(values) {
+    values <- values[!is.na(values)]
+    as.list(`names<-`(names(values), as.character(values)))
+  })
+  labels <- labels[lengths(labels) > 0]
+  if (length(labels) > 0 && is.null(options[["value.labels"]])) options[["value.labels"]] <- labels
+  codes <- options[["na.values"]]
+  if (is.atomic(codes) && !is.null(names(codes)) && !any(names(codes) %in% available)) {
+    caution("No name of na.values is a column, so its codes apply to all columns.")
+    options[["na.values"]] <- unname(codes)
+  }
+  options
+}
 
 # A list of frames for imputed data, or NULL for one data set.
 imputed_frames <- function(data) {

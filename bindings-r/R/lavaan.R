@@ -131,14 +131,7 @@ nsem_as_lavaan <- function(fit) {
     if (settings[["ordered"]] == "true") list(ordered = unique(table$lhs[table$op == "|"])),
     if (nzchar(settings[["group"]])) list(group = settings[["group"]], group.label = fit_table(fit, "groups")$label)
   )
-  data <- stored_data(fit)
-  if (!is.null(data)) {
-    analysed <- names(data) != settings[["group"]]
-    data[analysed] <- lapply(data[analysed], function(column) {
-      as.numeric(replace(column, as.character(column) %in% as.character(options[["na.values"]]), NA))
-    })
-    arguments$data <- data
-  }
+  if (!is.null(fit$given[["data"]])) arguments$data <- ask(fit, "data")
   result <- do.call("lavaan", arguments, envir = asNamespace("lavaan"))
 
   # Later fits that start from this object, such as its baseline, must be optimised.

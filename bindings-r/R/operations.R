@@ -6,7 +6,7 @@
   .Call(c_load, normalizePath(front[which.max(file.exists(front))], mustWork = FALSE))
 }
 
-refuse <- function(...) stop(errorCondition(paste0(...), class = "nsem_error"))
+refuse <- function(...) stop(errorCondition(gsub("[\001-\037\177]", "?", paste0(...)), class = "nsem_error"))
 
 caution <- function(...) warning(warningCondition(paste0(...), class = "nsem_warning"))
 
@@ -67,7 +67,7 @@ progress_bar <- function() {
 # The options in which the names on a vector mean something.
 maps <- c(
   "method", "composites", "sample.cov", "sample_cov", "sample.mean", "sample_mean", "cov", "mean", "skewness",
-  "kurtosis", "categories", "truth", "labels"
+  "kurtosis", "categories", "truth", "labels", "na.values", "na_values"
 )
 
 # The arguments in `...`.

@@ -36,7 +36,7 @@ ordinal data \code{"WLSMV"}, \code{"ULSMV"}, \code{"DWLS"}, \code{"ULS"} or \cod
 names, for their sum, or a named vector of weights.}
 \item{\code{pool}, \code{pool.test}}{For imputations: \code{"estimates"} or \code{"moments"}; \code{"D4"}, \code{"D3"}
 or \code{"D2"}.}
-\item{\code{na.values}}{Codes, such as -99, that mean missing.}
+\item{\code{na.values}}{Numbers, texts or value labels that mean missing; a named list gives them by column.}
 \item{\code{threads}, \code{seed}, \code{progress}}{The most threads to use; the bootstrap's seed, which leaves R's
 random state alone; and \code{TRUE}, \code{FALSE} or a function of \code{step}, \code{done} and \code{total}.}
 }

@@ -20,7 +20,7 @@ test_that("probes leave R's random numbers alone", {
 })
 
 test_that("a fit that was saved in format 2 opens whole", {
-  old <- readRDS(test_path("fixtures", "fit-format-2.rds"))
+  old <- readRDS(test_path("fit-format-2.rds"))
   expect_equal(nsem_table(old, "fit")[["format"]], 2)
   new <- update(old, vcov.compact = FALSE)
   expect_equal(vcov(old), vcov(new), tolerance = 1e-5)

@@ -8,15 +8,24 @@ public static class Engine
     /// <exception cref="OperationCanceledException">The progress callback cancelled the call.</exception>
     public static TableSet Run(string operation, string? options, TableSet tables, ProgressCallback? progress = null)
     {
-        Func<Request, TableSet> run = Operations.Find(operation);
-        Options parsed = Options.Parse(options);
-        int threads = parsed.Whole("threads", 1, 4096) ?? Environment.ProcessorCount;
-        foreach (Table table in tables)
+        string? host = null;
+        try
         {
-            Check(table);
-        }
+            Func<Request, TableSet> run = Operations.Find(operation);
+            Options parsed = Options.Parse(options);
+            host = Spelling.Read(parsed);
+            int threads = parsed.Whole("threads", 1, 4096) ?? Environment.ProcessorCount;
+            foreach (Table table in tables)
+            {
+                Check(table);
+            }
 
-        return run(new Request(parsed, tables, new Work(threads, progress)));
+            return Spelling.Apply(run(new Request(parsed, tables, new Work(threads, progress))), host);
+        }
+        catch (SemException refusal) when (Spelling.Apply(refusal.Message, host) != refusal.Message)
+        {
+            throw new SemException(Spelling.Apply(refusal.Message, host));
+        }
     }
 
     private static void Check(Table table)

@@ -1,6 +1,8 @@
 using NativeSem.Analysis;
+using NativeSem.Data;
 using NativeSem.FollowUps;
 using NativeSem.Inference;
+using NativeSem.Numerics;
 using NativeSem.Reports;
 
 namespace NativeSem;
@@ -13,12 +15,12 @@ internal static class FitOperations
     public static TableSet Columns(Request request)
     {
         string[] available = request.Options.Texts("available") ?? [];
-        return [Table.OfTexts("columns", Specify(request).Columns(available))];
+        return [Table.OfTexts("columns", Specify(request).Wanted(available))];
     }
 
     public static TableSet Fit(Request request)
     {
-        Plan plan = Pipeline.Prepare(Specify(request), request.Tables, request.Work);
+        Plan plan = Pipeline.Prepare(Specify(request), request.Tables.WithCompletedData(), request.Work);
         return FitTables.Of(plan, Pipeline.Run(plan));
     }
 
@@ -39,6 +41,29 @@ internal static class FitOperations
         (bool standardized, bool fmi) = (Flag(request, "standardized"), Flag(request, "fmi"));
         double level = Level(request);
         return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
+    }
+
+    /// <summary>A fit's columns as it read them: numbers without their codes, and the groups by their labels.</summary>
+    public static TableSet Data(Request request)
+    {
+        StoredFit fit = Stored(request);
+        (Plan plan, Table data) = (fit.Plan, fit.Tables["data"]);
+        string?[] groups = new string?[data.Rows];
+        foreach ((Sample sample, string label) in plan.Data.Samples[0].Zip(plan.Data.Labels))
+        {
+            Array.ForEach(sample.Rows ?? Vectors.Places(data.Rows), row => groups[row] = label);
+        }
+
+        IEnumerable<Column> columns = plan.Composition.Columns.Select(name =>
+            Column.OfNumbers(name, NumericColumns.Clean(plan.Options.Codebook.Apply(data[name])).Values)
+        );
+        return
+        [
+            new Table(
+                "data",
+                [.. columns, .. plan.Options.Group is string group ? [Column.OfTexts(group, groups)] : (Column[])[]]
+            ),
+        ];
     }
 
     public static TableSet Covariance(Request request) => [CovarianceTable.Whole(Stored(request).Parameters)];

@@ -10,7 +10,8 @@ internal static class ImputeOperation
     {
         ImputationSettings settings = ImputationOptions.Read(request.Options);
         request.Options.RejectUnknown();
-        ImputedData result = Imputer.Run(request.Tables["data"], settings, request.Work);
+        Table data = request.Tables["data"];
+        ImputedData result = Imputer.Run(data, settings, request.Work);
         return
         [
             .. result.Tables,
@@ -32,10 +33,41 @@ internal static class ImputeOperation
                 ("iterations", result.Plan.Iterations),
                 ("seed", settings.Seed)
             ),
+            new Table(
+                "observed",
+                [
+                    .. data
+                        .Columns.Where(column => result.Tables[0].Find(column.Name) is null)
+                        .Select(settings.Codebook.Apply),
+                ]
+            ),
+            Table.OfValues(
+                "imputed.as",
+                [.. data.Columns.Select(column => KeyValuePair.Create(column.Name, Role(result.Plan, column.Name)))]
+            ),
+            new Frame<(string Name, int Row)>(
+                "missing",
+                [
+                    .. result.Plan.Imputed.SelectMany(variable =>
+                        Enumerable
+                            .Range(0, data.Rows)
+                            .Where(row => double.IsNaN(variable.Column[row]))
+                            .Select(row => (variable.Name, row))
+                    ),
+                ]
+            )
+                .Text("variable", cell => cell.Name)
+                .Whole("row", cell => cell.Row + 1),
             Table.OfTexts("summary", result.Summary()),
             Table.OfTexts("warnings", result.Warnings),
         ];
     }
+
+    private static string Role(ImputationPlan plan, string column) =>
+        plan.Variables.Find(variable => variable.Name == column) is ImputationVariable found
+            ? (found.Type == VariableType.Ordinal ? "ordinal" : "used")
+        : column == plan.Settings.Group ? "used"
+        : "unused";
 
     private static Table Trace(ImputedData result)
     {

@@ -14,14 +14,14 @@ internal static class MissingnessOperation
     {
         (Table data, Work work) = (request.Tables["data"], request.Work);
         (string[] variables, string[] aux) = (request.Options.Distinct("variables"), request.Options.Distinct("aux"));
-        double[] codes = request.Options.Numbers("na.values") ?? [];
+        var codes = Codebook.Read(request.Options);
         request.Options.RejectUnknown();
 
         // Columns that were named must be usable; the others are used if they can be.
         string[] usable =
             variables.Length > 0 && aux.Length > 0
                 ? []
-                : [.. data.Columns.Where(column => IsUsable(column, codes)).Select(column => column.Name)];
+                : [.. data.Columns.Where(column => IsUsable(codes.Apply(column))).Select(column => column.Name)];
         string[] names = variables.Length > 0 ? variables : [.. usable.Except(aux)],
             unused = [.. data.Columns.Select(column => column.Name).Except(usable)];
         var dataset = new Dataset(
@@ -30,7 +30,7 @@ internal static class MissingnessOperation
                 names.Length > 0 ? names : [.. data.Columns.Take(1).Select(column => column.Name).DefaultIfEmpty("")]
             )
             {
-                MissingCodes = codes,
+                Codebook = codes,
             },
             work
         );
@@ -50,7 +50,7 @@ internal static class MissingnessOperation
             : names;
         AuxiliaryRelation[] ranked = MissingnessTests.Rank(
             dataset.Groups[0],
-            new Dataset(data, new Selection(candidates) { MissingCodes = codes }, work).Columns,
+            new Dataset(data, new Selection(candidates) { Codebook = codes, Screens = false }, work).Columns,
             work
         );
         MissingPatterns found = saturated.Data.Missingness;
@@ -82,9 +82,9 @@ internal static class MissingnessOperation
         ];
     }
 
-    private static bool IsUsable(Column column, double[] codes)
+    private static bool IsUsable(Column column)
     {
-        ColumnProfile profile = ColumnProfile.Of(NumericColumns.WithoutCodes(column, codes).Values.Span);
+        ColumnProfile profile = ColumnProfile.Of(column.Values.Span);
         return profile.Most > profile.Least
             && column.Kind != ColumnKind.Text
             && (column.Kind != ColumnKind.Factor || OrdinalScale.Seen(column, 2) is not null);

@@ -14,6 +14,7 @@ internal static class Operations
         ["fit"] = FitOperations.Fit,
         ["summary"] = FitOperations.Summary,
         ["estimates"] = FitOperations.Estimates,
+        ["data"] = FitOperations.Data,
         ["vcov"] = FitOperations.Covariance,
         ["corrections"] = FitOperations.Corrections,
         ["standardized"] = FitOperations.Standardized,

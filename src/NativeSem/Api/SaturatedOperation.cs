@@ -14,7 +14,7 @@ internal static class SaturatedOperation
         (Options options, Table data, Work work) = (request.Options, request.Tables["data"], request.Work);
         (string[] variables, string[] aux) = (options.Distinct("variables"), options.Distinct("aux"));
         Dictionary<string, (string Item, double Weight)[]> composites = CompositeOption.Read(options);
-        (string? group, double[] codes) = (options.Text("group"), options.Numbers("na.values") ?? []);
+        (string? group, Codebook codes) = (options.Text("group"), Codebook.Read(options));
         int iterations = options.WholeOr(SaturatedMoments.DefaultIterations, "em.iter.max", 1);
         (bool acov, bool fmi) = (options.Flag("acov", false), options.Flag("fmi", false));
         bool robust = options.Flag("robust", false);
@@ -36,7 +36,7 @@ internal static class SaturatedOperation
         var composition = new Composition(variables, composites, aux);
         Dataset dataset =
             variables.Length > 0
-                ? new(data, new Selection(composition.Columns) { Group = group, MissingCodes = codes }, work)
+                ? new(data, new Selection(composition.Columns) { Group = group, Codebook = codes }, work)
                 : throw new SemException("The data have no columns to analyse.");
         string[] places = [.. dataset.Labels.Select(Dataset.Where)];
         SaturatedMoments[] saturated = [.. dataset.Groups.Select(one => SaturatedMoments.Of(one, work, iterations))];

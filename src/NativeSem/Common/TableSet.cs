@@ -20,4 +20,21 @@ public sealed class TableSet : Collection<Table>
 
     /// <summary>The tables with the prefix before each name, as a follow-up call takes a fit.</summary>
     public TableSet Prefixed(string prefix) => [.. this.Select(table => table with { Name = prefix + table.Name })];
+
+    /// <summary>
+    /// If these hold the result of "impute" and no data, then also a table "data" for each imputation.
+    /// </summary>
+    internal TableSet WithCompletedData() =>
+        Find("data") is null && Find("observed") is Table observed
+            ?
+            [
+                .. this,
+                .. All("imputed")
+                    .Select(imputed =>
+                        imputed.Rows == observed.Rows || imputed.Rows * observed.Rows == 0
+                            ? new Table("data", [.. imputed.Columns, .. observed.Columns])
+                            : throw new SemException("The tables 'imputed' and 'observed' differ in their rows.")
+                    ),
+            ]
+            : this;
 }

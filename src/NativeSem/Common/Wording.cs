@@ -25,6 +25,16 @@ internal static class Wording
         return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all.SkipLast(1))} {conjunction} {all[^1]}";
     }
 
+    /// <summary>Clauses that each start with a quoted name. After the first few, only the names are given.</summary>
+    public static string Clauses(IReadOnlyList<string> clauses, int most = 6) =>
+        string.Join("; ", clauses.Take(most))
+        + (
+            clauses.Count > most
+                ? "; and likewise "
+                    + $"{List(clauses.Skip(most).Select(clause => clause[..(clause.IndexOf('\'', 1) + 1)]), most: 30)}"
+                : ""
+        );
+
     /// <summary>"'a', 'b' and 'c'".</summary>
     public static string Names(IEnumerable<string> names, string conjunction = "and") =>
         List(names.Select(name => $"'{name}'"), conjunction);

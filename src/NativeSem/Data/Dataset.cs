@@ -10,7 +10,10 @@ internal sealed record Selection(IReadOnlyList<string> Variables)
     /// <summary>The groups to use and their order; by default all, in order of appearance.</summary>
     public IReadOnlyList<string>? GroupLabels { get; init; }
 
-    public IReadOnlyList<double> MissingCodes { get; init; } = [];
+    public Codebook Codebook { get; init; } = Codebook.None;
+
+    /// <summary>Whether to look for stray codes and rows. Imputations after the first need not.</summary>
+    public bool Screens { get; init; } = true;
 
     /// <summary>
     /// The variables that a row must observe in order to be kept: all of them, for listwise deletion.
@@ -21,13 +24,16 @@ internal sealed record Selection(IReadOnlyList<string> Variables)
 /// <summary>The checked columns of an analysis, as one sample for each group.</summary>
 internal sealed class Dataset
 {
+    /// <summary>In a group of no more rows, an item that fails is not to blame.</summary>
+    public const int FewRows = 10;
+
     public Dataset(Table data, Selection selection, Work work)
     {
         Column[] columns =
         [
             .. NumericColumns
                 .Find(data, selection.Variables)
-                .Select(column => NumericColumns.Clean(column, selection.MissingCodes)),
+                .Select(column => NumericColumns.Clean(selection.Codebook.Apply(column))),
         ];
         var profiles = new ColumnProfile[columns.Length];
         work.For(columns.Length, 20.0 * data.Rows * columns.Length, j =>
@@ -37,16 +43,18 @@ internal sealed class Dataset
         {
             NumericColumns.RequireFinite(columns[j], profiles[j]);
             NumericColumns.RequireVariation(columns[j], profiles[j]);
-            if (NumericColumns.CodeWarning(columns[j], profiles[j]) is string warning)
-            {
-                Warnings.Add(warning);
-            }
 
             Fingerprint = RandomStream.Mix(Fingerprint + profiles[j].Checksum);
         }
 
         (Columns, TotalRows) = (columns, data.Rows);
         (Labels, int[]? groupOf) = selection.Group is null ? ([""], null) : GroupRows(data, selection);
+        Warnings.AddRange(
+            selection.Screens ? Screening.Warnings(data, columns, profiles, selection.Codebook, selection.Group) : []
+        );
+        Warnings.AddRange(
+            selection.Group is not null && Screening.AlikeGroups(selection.Group, Labels) is string alike ? [alike] : []
+        );
         Column[] required =
         [
             .. columns.Where((c, j) => profiles[j].Count < c.Length && selection.Required.Contains(c.Name)),
@@ -81,6 +89,22 @@ internal sealed class Dataset
     /// <summary>" in group 'x'", or nothing if there are no groups.</summary>
     public static string Where(string label) => label.Length == 0 ? "" : $" in group '{label}'";
 
+    public static string TooSmall(int rows, string where) =>
+        $"With only {Wording.Count(rows, "row")}{where}, that group is too small to fit. Merge it with another, or "
+        + "leave it out with group.label.";
+
+    /// <summary>For the summary: how each factor of two levels is coded.</summary>
+    public string? Coding() =>
+        Columns
+            .Where(column => column.Kind == ColumnKind.Factor && column.Levels.Count == 2)
+            .Select(column =>
+                $"'{column.Name}' is 1 for the reference level '{column.Levels[0]}' and 2 for '{column.Levels[1]}'"
+            )
+            .ToArray()
+            is { Length: > 0 } coded
+            ? $"{string.Join("; ", coded)}."
+            : null;
+
     private (string[] Labels, int[] GroupOf) GroupRows(Table data, Selection selection)
     {
         if (selection.Variables.Contains(selection.Group))
@@ -88,10 +112,7 @@ internal sealed class Dataset
             throw new SemException($"The grouping variable '{selection.Group}' cannot also be analysed.");
         }
 
-        Column column = NumericColumns.WithoutCodes(
-            NumericColumns.Find(data, [selection.Group!])[0],
-            selection.MissingCodes
-        );
+        Column column = selection.Codebook.Apply(NumericColumns.Find(data, [selection.Group!])[0]);
         List<string> labels = [.. selection.GroupLabels ?? []];
         var numbers = new Dictionary<double, int>();
         int[] groupOf = new int[column.Length];
@@ -99,8 +120,17 @@ internal sealed class Dataset
         {
             if (!numbers.TryGetValue(column[row], out int group))
             {
-                string label = column.Text(row) ?? "";
-                group = labels.IndexOf(label);
+                // A group may be asked for by its value.
+                string value = column.Text(row) ?? "",
+                    label = selection.Codebook.Group(column, column[row]);
+                group =
+                    selection.GroupLabels is null || labels.Contains(label)
+                        ? labels.IndexOf(label)
+                        : labels.IndexOf(value);
+                if (group >= 0)
+                {
+                    labels[group] = label;
+                }
                 if (group < 0 && label.Length > 0 && selection.GroupLabels is null)
                 {
                     group =
@@ -199,6 +229,11 @@ internal sealed class Dataset
                 // Other groups may identify a model for it, and they lend it their units.
                 profiles[j] = overall[j] with { Count = 0 };
                 continue;
+            }
+
+            if (Labels.Count > 1 && !(profiles[j].Variance > 0) && rows.Length <= Math.Max(Columns.Count, FewRows))
+            {
+                throw new SemException(TooSmall(rows.Length, where));
             }
 
             NumericColumns.RequireVariation(

@@ -1,9 +1,9 @@
-using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace NativeSem.Data;
 
 /// <summary>Finds columns by name, and checks that they can be analysed as numbers.</summary>
-internal static class NumericColumns
+internal static partial class NumericColumns
 {
     public const int MostVariables = 1000;
 
@@ -59,13 +59,32 @@ internal static class NumericColumns
     }
 
     /// <summary>
-    /// The column with the declared missing-value codes as NaN. Text and nominal factors are refused.
+    /// A column as numbers. Text of two values is a factor in alphabetical order, as in R. Other text and nominal
+    /// factors are refused.
     /// </summary>
-    public static Column Clean(Column column, IReadOnlyList<double> missingCodes)
+    public static Column Clean(Column column)
     {
-        column = WithoutCodes(column, missingCodes);
         if (column.Kind == ColumnKind.Text)
         {
+            string[] used =
+            [
+                .. column
+                    .Values.ToArray()
+                    .Where(code => !double.IsNaN(code))
+                    .Distinct()
+                    .Select(code => column.Levels[(int)code - 1])
+                    .Order(StringComparer.OrdinalIgnoreCase)
+                    .ThenBy(level => level, StringComparer.Ordinal),
+            ];
+            if (used.Length == 2 && used.All(level => level.Any(char.IsLetter) && double.IsNaN(Codebook.Parse(level))))
+            {
+                return Recoded(column, code => column.Levels[(int)code - 1] == used[0] ? 1 : 2) with
+                {
+                    Kind = ColumnKind.Factor,
+                    Levels = used,
+                };
+            }
+
             RefuseText(column);
         }
 
@@ -75,7 +94,8 @@ internal static class NumericColumns
             return used.Length > 2
                 ? throw new SemException(
                     $"The column '{column.Name}' is an unordered factor with {used.Length} levels. Make dummy "
-                        + "variables of it, make it ordered, or use it as the group."
+                        + "variables of it, or use it as the group. If it is a scale, make it ordered and list its "
+                        + "levels from low to high."
                 )
                 : Recoded(column, code => Array.IndexOf(used, code) + 1) with
                 {
@@ -84,28 +104,6 @@ internal static class NumericColumns
         }
 
         return column;
-    }
-
-    /// <summary>The column with the declared missing-value codes as NaN. In a coded column they match levels.</summary>
-    public static Column WithoutCodes(Column column, IReadOnlyList<double> missingCodes)
-    {
-        if (missingCodes.Count == 0)
-        {
-            return column;
-        }
-
-        double[] values = column.IsCoded
-            ?
-            [
-                .. column
-                    .Levels.Index()
-                    .Where(level => missingCodes.Contains(Parse(level.Item)))
-                    .Select(level => level.Index + 1.0),
-            ]
-            : [.. missingCodes];
-        return column.Values.Span.IndexOfAny(values) < 0
-            ? column
-            : Recoded(column, value => Array.IndexOf(values, value) < 0 ? value : double.NaN);
     }
 
     /// <summary>
@@ -154,79 +152,11 @@ internal static class NumericColumns
         }
     }
 
-    /// <summary>A warning if the column holds values such as -99 or 999 far from its others.</summary>
-    public static string? CodeWarning(Column column, ColumnProfile profile)
-    {
-        if (column.IsCoded || !(LooksLikeCode(profile.Least) || LooksLikeCode(profile.Most)))
-        {
-            return null;
-        }
-
-        double least = double.PositiveInfinity,
-            most = double.NegativeInfinity;
-        var counts = new SortedDictionary<double, int>();
-        foreach (double value in column.Values.Span)
-        {
-            if (LooksLikeCode(value))
-            {
-                counts[value] = counts.GetValueOrDefault(value) + 1;
-            }
-            else if (!double.IsNaN(value))
-            {
-                (least, most) = (Math.Min(least, value), Math.Max(most, value));
-            }
-        }
-
-        // A lone 9 is more often the tail of a count than a code.
-        double span = most - least;
-        double[] codes =
-        [
-            .. counts
-                .Where(pair =>
-                    span > 0
-                    && (pair.Key != 9 || pair.Value > 2)
-                    && (pair.Key >= most + span || pair.Key <= least - span || (pair.Key < -9 && least >= 0))
-                )
-                .Select(pair => pair.Key),
-        ];
-        return codes.Length == 0
-            ? null
-            : $"The column '{column.Name}' holds {Wording.List(codes.Select(code => Wording.Number(code)))}, far "
-                + $"outside its other values ({Wording.Number(least, "G4")} to {Wording.Number(most, "G4")}). That "
-                + "looks like a missing-value code: if it is, declare it with na_values.";
-    }
-
-    // -9, 9, and runs such as 77, -88, 999 or 9998.
-    private static bool LooksLikeCode(double value)
-    {
-        double size = Math.Abs(value);
-        if (!(size is >= 9 and < 1e10 && double.IsInteger(size)))
-        {
-            return false;
-        }
-
-        long digits = (long)size,
-            last = digits % 10,
-            lead = digits / 10 % 10;
-        for (long rest = digits / 10; rest > 0; rest /= 10)
-        {
-            if (rest % 10 != lead)
-            {
-                return false;
-            }
-        }
-
-        return digits == 9 || (lead == 9 && last >= 6) || (lead >= 6 && last == lead);
-    }
-
-    private static Column Recoded(Column column, Func<double, double> recode) =>
+    public static Column Recoded(Column column, Func<double, double> recode) =>
         column with
         {
             Values = Array.ConvertAll(column.Values.ToArray(), value => double.IsNaN(value) ? value : recode(value)),
         };
-
-    private static double Parse(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 
     private static void RefuseText(Column column)
     {
@@ -236,16 +166,26 @@ internal static class NumericColumns
             return;
         }
 
-        int shown = rows.FirstOrDefault(row => double.IsNaN(Parse(column.Text(row)!)), rows[0]);
+        int shown = rows.FirstOrDefault(row => double.IsNaN(Codebook.Parse(column.Text(row)!)), rows[0]);
         string cell = column.Text(shown)!;
+        // In "3,220" the comma may be either, so the other cells decide.
+        string[] commas = [.. column.Levels.Where(level => level.Contains(',') && char.IsAsciiDigit(level.Trim()[^1]))];
         string advice =
-            !double.IsNaN(Parse(cell)) ? "Convert the column to numbers."
-            : cell.Contains(',') && !double.IsNaN(Parse(cell.Replace(".", "").Replace(',', '.')))
+            !double.IsNaN(Codebook.Parse(cell)) ? "Convert the column to numbers."
+            : Thousands().IsMatch(cell) && commas.All(Thousands().IsMatch)
+                ? "That looks like a thousands separator: read the file with ',' as that separator."
+            : cell.Contains(',') && !double.IsNaN(Codebook.Parse(cell.Replace(".", "").Replace(',', '.')))
                 ? "That looks like a decimal comma: read the file with ',' as the decimal mark."
-            : "Make such cells numbers or missing, or make the column a factor.";
+            : column.Levels.Any(level => !double.IsNaN(Codebook.Parse(level))) && cell.Length <= 40
+                ? $"If that means missing, declare it with {Spelling.Declare(column.Name, [$"\"{cell}\""])}."
+            : "Make such cells numbers or missing. If the column is a scale, make it an ordered factor and list its "
+                + "levels from low to high.";
         throw new SemException(
             $"The column '{column.Name}' holds text, not numbers: row {shown + 1} is "
                 + $"'{(cell.Length > 40 ? cell[..40] + "..." : cell)}'. {advice}"
         );
     }
+
+    [GeneratedRegex(@"^\s*[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?\s*$")]
+    private static partial Regex Thousands();
 }

@@ -33,6 +33,10 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
         var scorer = new FactorScores(fit, structure.Evaluate(fit.State.Theta)!, scores);
         Column[] columns = scorer.Columns(rows, fitted);
         Column? groups = plan.Options.Group is string name ? NumericColumns.Find(rows, [name])[0] : null;
+        Dictionary<double, string>? groupOf = groups
+            ?.Values.ToArray()
+            .Distinct()
+            .ToDictionary(value => value, value => plan.Options.Codebook.Group(groups, value));
         foreach ((int group, string label) in stored.Labels.Index())
         {
             int[] members =
@@ -40,7 +44,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
                 .. Enumerable
                     .Range(0, rows.Rows)
                     .Where(row =>
-                        (groups is null ? stored.Labels.Length == 1 : groups.Text(row) == label)
+                        (groups is null ? stored.Labels.Length == 1 : groupOf![groups[row]] == label)
                         && columns.Any(column => !double.IsNaN(column[row]))
                     ),
             ];
@@ -82,7 +86,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
         [
             .. NumericColumns
                 .Find(data, names)
-                .Select(column => NumericColumns.Clean(column, plan.Options.MissingCodes)),
+                .Select(column => NumericColumns.Clean(plan.Options.Codebook.Apply(column))),
         ];
         foreach (Column column in columns)
         {
@@ -92,7 +96,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
                 && column.Levels.Count > 0
                 && column.Kind != ColumnKind.Text
                 && !column.Levels.SequenceEqual(
-                    NumericColumns.Clean(fitted[column.Name], plan.Options.MissingCodes).Levels
+                    NumericColumns.Clean(plan.Options.Codebook.Apply(fitted[column.Name])).Levels
                 )
             )
             {

@@ -136,7 +136,7 @@ internal class StoredFit(TableSet tables, Work work)
 
     public static StoredFit Open(Request request, int number = 1)
     {
-        var fit = new StoredFit(request.Tables.Under($"fit{number}/"), request.Work);
+        var fit = new StoredFit(request.Tables.Under($"fit{number}/").WithCompletedData(), request.Work);
         if (fit.Tables.Find("fit") is null)
         {
             throw new SemException($"This operation needs a fit: its tables, with 'fit{number}/' before each name.");

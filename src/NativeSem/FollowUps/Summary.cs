@@ -91,6 +91,26 @@ internal sealed class Summary(StoredFit fit)
         Numbers(("Fraction of missing information", "fmi"), ("Relative efficiency", "relative.efficiency"));
         Names("Auxiliary variables", fit.Setting("aux"));
         Names("Composites", fit.Setting("composites"));
+        if (fit.Tables.Find("categories") is Table categories)
+        {
+            page.Heading("Categories, From Low to High, With Their Counts:");
+            foreach (
+                IGrouping<string?, int> item in Enumerable
+                    .Range(0, categories.Rows)
+                    .GroupBy(categories["variable"].Text)
+            )
+            {
+                page.Paragraph(
+                    string.Join(
+                        " < ",
+                        item.Select(row =>
+                            $"{categories["category"].Text(row)} ({Wording.Number(categories["count"][row], "F0")})"
+                        )
+                    ),
+                    $"  {item.Key}: "
+                );
+            }
+        }
     }
 
     private void Names(string title, string names)

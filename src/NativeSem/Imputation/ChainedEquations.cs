@@ -23,6 +23,7 @@ internal sealed class ChainedEquations : Chain
     private readonly RegressionDraw regression;
     private readonly DonorPool? pool;
     private readonly LatentResponses?[] latent;
+    private readonly NominalDraw?[] nominal;
     private readonly (double[] Weights, double Spread)?[] lastFits;
     private readonly double[] predictions;
     private readonly double[] draws;
@@ -36,6 +37,12 @@ internal sealed class ChainedEquations : Chain
         regression = new RegressionDraw(model.Variables);
         pool = model.Targets.Any(target => target.Variable.Method == ImputationMethod.Pmm) ? new(Data.Rows) : null;
         latent = new LatentResponses?[model.Targets.Length];
+        nominal =
+        [
+            .. model.Targets.Select(target =>
+                target.Variable.Method == ImputationMethod.Polyreg ? new NominalDraw(target, model.Variables) : null
+            ),
+        ];
         lastFits = new (double[], double)?[model.Variables];
         foreach ((int index, Target target) in model.Targets.Index())
         {
@@ -60,6 +67,12 @@ internal sealed class ChainedEquations : Chain
         {
             work.Poll();
             Target target = Model.Targets[index];
+            if (nominal[index] is NominalDraw categories)
+            {
+                DrawNominal(target, categories, Drawn[index], work);
+                continue;
+            }
+
             SetObservedProducts(target, work);
             Span<double> standard = draws.AsSpan(0, target.Missing.Length);
             if (latent[index] is not LatentResponses responses)
@@ -76,6 +89,30 @@ internal sealed class ChainedEquations : Chain
             }
 
             Store(target, latent[index], standard);
+        }
+    }
+
+    private void DrawNominal(Target target, NominalDraw categories, double[] raw, Work work)
+    {
+        categories.Draw(Data, raw, Random, work);
+        for (int k = 0; k < categories.Dummies; k++)
+        {
+            int j = target.Column + k;
+            for (int i = 0; i < raw.Length; i++)
+            {
+                Data[target.Missing[i], j] = Model.Standard(j, raw[i] == categories.Categories[k + 1] ? 1 : 0);
+            }
+        }
+
+        Product.Set(
+            products.Block(target.Column, 0, categories.Dummies, Data.Columns),
+            Data.Block(0, target.Column, Data.Rows, categories.Dummies).T,
+            Data,
+            work
+        );
+        for (int k = 0; k < categories.Dummies; k++)
+        {
+            MirrorRow(products, target.Column + k);
         }
     }
 

@@ -5,7 +5,8 @@ using NativeSem.Numerics;
 namespace NativeSem.Imputation;
 
 /// <summary>
-/// A column that a chain draws, with its rows in one group. The observed rows of an item rise by category.
+/// A column that a chain draws, with its rows in one group. The observed rows of an item rise by category. A nominal
+/// one has its dummies from that column on.
 /// </summary>
 internal sealed record Target(ImputationVariable Variable, int Column, int[] Observed, double[] Values, int[] Missing);
 
@@ -34,7 +35,11 @@ internal sealed class GroupModel
         [
             .. columns
                 .Select(
-                    (entry, j) => entry.Variable.Method == ImputationMethod.None ? null : TargetOf(entry.Variable, j)
+                    (entry, j) =>
+                        entry.Variable.Method == ImputationMethod.None
+                        || (j > 0 && columns[j - 1].Variable == entry.Variable)
+                            ? null
+                            : TargetOf(entry.Variable, j)
                 )
                 .OfType<Target>()
                 .Where(target => target.Missing.Length > 0 || target.Variable.IsLatent),
@@ -87,7 +92,7 @@ internal sealed class GroupModel
             complete = [];
         foreach (ImputationVariable variable in plan.Variables)
         {
-            foreach (Column column in variable.Predictors())
+            foreach (Column column in variable.Predictors(Rows))
             {
                 ColumnProfile profile = ColumnProfile.Of(column.Values.Span, Rows);
                 if (profile.Count < Rows.Length)
@@ -127,8 +132,7 @@ internal sealed class GroupModel
 
     private Target TargetOf(ImputationVariable variable, int column)
     {
-        double[] values = new double[Rows.Length];
-        Sample.Read(column, 0, values);
+        double[] values = Vectors.Pick(variable.Column.Values.Span, Rows);
         IEnumerable<int> rows = Enumerable.Range(0, values.Length);
         IEnumerable<int> seen = rows.Where(row => !double.IsNaN(values[row]));
         int[] observed = [.. variable.Method == ImputationMethod.Probit ? seen.OrderBy(row => values[row]) : seen];

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NativeSem.Data;
 
 namespace NativeSem.Imputation;
 
@@ -38,12 +39,14 @@ internal static class ImputationOptions
             Ordered = all is null ? options.Texts("ordered") ?? [] : [],
             AllOrdered = all is true,
             Group = options.Text(new("group", "Imputes each group on its own, which keeps the groups' differences")),
-            MissingCodes = options.Numbers(new("na.values", "Codes, such as -99, that mean missing")) ?? [],
+            Codebook = Codebook.Read(options),
         };
     }
 
     private static ImputationMethod General(JsonElement name) =>
-        Method(name) is var method and not ImputationMethod.None ? method : throw NotAMethod(name);
+        Method(name) is var method and not (ImputationMethod.None or ImputationMethod.Polyreg)
+            ? method
+            : throw NotAMethod(name);
 
     private static Dictionary<string, ImputationMethod> ByColumn(JsonElement map)
     {

@@ -5,6 +5,9 @@ namespace NativeSem.Imputation;
 /// <summary>Which columns of a table are imputed, which only predict, and in which groups of rows.</summary>
 internal sealed class ImputationPlan
 {
+    private readonly List<Column> unordered = [];
+    private readonly List<string> incomplete = [];
+
     public ImputationPlan(Table data, ImputationSettings settings)
     {
         Settings = settings;
@@ -20,12 +23,13 @@ internal sealed class ImputationPlan
         ];
         foreach (Column column in Columns(data, settings))
         {
-            Admit(NumericColumns.WithoutCodes(column, settings.MissingCodes), asked.Contains(column.Name));
+            Admit(settings.Codebook.Apply(column), asked.Contains(column.Name));
         }
 
         Imputed = [.. Variables.Where(variable => variable.MissingCount > 0)];
         Reconcile();
         Groups = settings.Group is null ? [("", [.. Enumerable.Range(0, Rows)])] : Split(data, settings);
+        Screen(data);
     }
 
     public ImputationSettings Settings { get; }
@@ -72,10 +76,7 @@ internal sealed class ImputationPlan
 
     private static (string, int[])[] Split(Table data, ImputationSettings settings)
     {
-        Column column = NumericColumns.WithoutCodes(
-            NumericColumns.Find(data, [settings.Group!])[0],
-            settings.MissingCodes
-        );
+        Column column = settings.Codebook.Apply(NumericColumns.Find(data, [settings.Group!])[0]);
         IGrouping<double, int>[] groups = [.. Enumerable.Range(0, column.Length).GroupBy(row => column[row])];
         if (Array.Find(groups, group => double.IsNaN(group.Key)) is { } none)
         {
@@ -86,7 +87,7 @@ internal sealed class ImputationPlan
         }
 
         return groups.Length <= NumericColumns.MostVariables
-            ? [.. groups.Select(group => (column.Text(group.First())!, group.ToArray()))]
+            ? [.. groups.Select(group => (settings.Codebook.Group(column, group.Key), group.ToArray()))]
             : throw new SemException(
                 $"The grouping variable '{column.Name}' has more than {NumericColumns.MostVariables} values."
             );
@@ -97,7 +98,7 @@ internal sealed class ImputationPlan
         NumericColumns.RequireVariation(variable.Column, variable.Profile);
         if (variable.Obstacle == "is text")
         {
-            NumericColumns.Clean(variable.Column, []);
+            NumericColumns.Clean(variable.Column);
         }
 
         throw new SemException(
@@ -111,8 +112,15 @@ internal sealed class ImputationPlan
         bool ordered =
             Settings.Ordered.Contains(column.Name)
             || (Settings.AllOrdered && !column.IsCoded && !Settings.Auxiliaries.Contains(column.Name));
-        var variable = new ImputationVariable(column, ordered);
+        if (ordered && column.Kind == ColumnKind.Factor && Screening.UsedLevels(column) is { Length: > 2 } levels)
+        {
+            // The order of a plain factor is likely an accident, unless someone has set it.
+            column = Screening.IsAlphabetical(levels) ? NumericColumns.Clean(column) : column;
+            unordered.AddRange(levels.Any(level => double.IsNaN(Codebook.Parse(level))) ? [column] : []);
+        }
+
         ImputationMethod own = Settings.Methods.GetValueOrDefault(column.Name);
+        var variable = new ImputationVariable(column, ordered, own == ImputationMethod.Polyreg);
         if (own == ImputationMethod.None && variable.MissingCount > 0)
         {
             Unused.Add($"'{column.Name}' has the method 'none'");
@@ -121,10 +129,6 @@ internal sealed class ImputationPlan
         {
             variable.Choose(own, Settings.Method);
             Variables.Add(variable);
-            if (NumericColumns.CodeWarning(column, variable.Profile) is string warning)
-            {
-                Warnings.Add(warning);
-            }
         }
         else if (asked && (variable.MissingCount > 0 || Settings.Auxiliaries.Contains(column.Name)))
         {
@@ -133,14 +137,40 @@ internal sealed class ImputationPlan
         else
         {
             Unused.Add($"'{column.Name}' {obstacle}");
-            if (variable.MissingCount > 0)
-            {
-                Warnings.Add(
-                    $"The column '{column.Name}' {obstacle}, so it is not imputed and keeps its "
-                        + $"{Wording.Count(variable.MissingCount, "missing value")}."
-                );
-            }
+            incomplete.AddRange(
+                variable.MissingCount > 0
+                    ?
+                    [
+                        $"'{column.Name}' {obstacle}, so it is not imputed and keeps its "
+                            + $"{Wording.Count(variable.MissingCount, "missing value")}",
+                    ]
+                    : []
+            );
         }
+    }
+
+    private void Screen(Table data)
+    {
+        Column[] columns = [.. Variables.Select(variable => variable.Column)];
+        string?[] warnings =
+        [
+            .. Screening.Warnings(
+                data,
+                columns,
+                [.. Variables.Select(variable => variable.Profile)],
+                Settings.Codebook,
+                Settings.Group
+            ),
+            Screening.EmptyLevels(Imputed.Select(variable => new[] { variable.Column }), Settings.Codebook),
+            Settings.Group is null ? null : Screening.AlikeGroups(Settings.Group, Groups.Select(group => group.Label)),
+            incomplete.Count == 0 ? null : "The column " + $"{Wording.Clauses(incomplete)}.",
+            unordered.Count == 0
+                ? null
+                : $"The factors {Wording.Names(unordered.Select(column => column.Name))} are not ordered, so their "
+                    + $"levels were taken as they stand: {string.Join(" < ", Screening.UsedLevels(unordered[0]))}. A "
+                    + "fit needs them ordered.",
+        ];
+        Warnings.InsertRange(0, warnings.OfType<string>());
     }
 
     private void Reconcile()

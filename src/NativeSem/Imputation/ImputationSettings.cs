@@ -1,3 +1,5 @@
+using NativeSem.Data;
+
 namespace NativeSem.Imputation;
 
 internal enum ImputationMethod
@@ -17,6 +19,9 @@ internal enum ImputationMethod
     /// <summary>A latent normal response, cut at thresholds.</summary>
     Probit,
 
+    /// <summary>Multinomial logistic regression, for unordered categories.</summary>
+    Polyreg,
+
     /// <summary>Not imputed.</summary>
     None,
 }
@@ -31,6 +36,7 @@ internal sealed record ImputationSettings(long Seed)
         (ImputationMethod.Norm, ["norm", "normal", "regression", "bayes", "bayesian"]),
         (ImputationMethod.Pmm, ["pmm", "matching"]),
         (ImputationMethod.Probit, ["probit", "ordinal", "binary", "latent", "logreg", "polr"]),
+        (ImputationMethod.Polyreg, ["polyreg", "multinomial", "nominal"]),
         (ImputationMethod.None, ["none", ""]),
     ];
 
@@ -61,7 +67,7 @@ internal sealed record ImputationSettings(long Seed)
 
     public int Donors { get; init; } = 5;
 
-    public IReadOnlyList<double> MissingCodes { get; init; } = [];
+    public Codebook Codebook { get; init; } = Codebook.None;
 
     public static string NameOf(ImputationMethod method) => MethodNames.First(entry => entry.Method == method).Names[0];
 
@@ -77,7 +83,8 @@ internal sealed record ImputationSettings(long Seed)
         }
 
         throw new SemException(
-            $"The imputation method '{name}' is not supported: choose 'joint', 'norm', 'pmm', 'probit' or 'auto'."
+            $"The imputation method '{name}' is not supported: choose 'joint', 'norm', 'pmm', 'probit', 'polyreg' or "
+                + "'auto'."
         );
     }
 }

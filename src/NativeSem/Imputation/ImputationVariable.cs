@@ -27,7 +27,7 @@ internal sealed class ImputationVariable
 
     private readonly double[]? seen;
 
-    public ImputationVariable(Column column, bool ordered)
+    public ImputationVariable(Column column, bool ordered, bool nominal)
     {
         (Column, Profile) = (column, ColumnProfile.Of(column.Values.Span));
         NumericColumns.RequireFinite(column, Profile);
@@ -36,7 +36,7 @@ internal sealed class ImputationVariable
             column.Kind == ColumnKind.Ordered || (ordered && (column.Kind != ColumnKind.Text || seen?.Length == 2))
                 ? VariableType.Ordinal
             : seen?.Length == 2 ? VariableType.Binary
-            : column.IsCoded ? VariableType.Nominal
+            : column.IsCoded || nominal ? VariableType.Nominal
             : AllWhole(column.Values.Span) ? VariableType.Whole
             : VariableType.Continuous;
     }
@@ -67,7 +67,6 @@ internal sealed class ImputationVariable
         : Column.Kind == ColumnKind.Text && seen?.Length != 2 && (HasManyLevels || HoldsNumbers) ? "is text"
         : Type != VariableType.Nominal ? null
         : HasManyLevels ? "has too many unordered categories"
-        : MissingCount > 0 ? "has more than two unordered categories"
         : null;
 
     private bool HasManyLevels => seen is null || seen.Length > Math.Clamp(Column.Length / 5, 3, MostLevels);
@@ -95,10 +94,23 @@ internal sealed class ImputationVariable
             );
         }
 
+        if (
+            Type == VariableType.Nominal
+                ? own is ImputationMethod.Pmm or ImputationMethod.Probit && MissingCount > 0
+                : own == ImputationMethod.Polyreg && Type == VariableType.Ordinal
+        )
+        {
+            throw new SemException(
+                "The method 'polyreg' is for unordered categories, and the only one for them. Leave the method of "
+                    + $"'{Name}' to its type, or change that."
+            );
+        }
+
         ImputationMethod wanted = own == ImputationMethod.Auto ? general : own;
         Method = wanted switch
         {
-            _ when Type == VariableType.Nominal => ImputationMethod.None,
+            _ when Type == VariableType.Nominal => ImputationMethod.Polyreg,
+            ImputationMethod.Polyreg => ImputationMethod.Probit,
             ImputationMethod.Norm or ImputationMethod.Joint when categorical => ImputationMethod.Probit,
             ImputationMethod.Auto => Type switch
             {
@@ -129,16 +141,18 @@ internal sealed class ImputationVariable
     /// <summary>Replaces the method, where the other columns rule it out or make it needless.</summary>
     public void Switch(ImputationMethod method) => (Method, IsLatent) = (method, false);
 
-    /// <summary>The column itself, or for a nominal one a dummy for each level but the first.</summary>
-    public IEnumerable<Column> Predictors() =>
+    /// <summary>The column itself, or for a nominal one a dummy for each category of some rows but the first.</summary>
+    public IEnumerable<Column> Predictors(int[] rows) =>
         Type != VariableType.Nominal
+        || rows.Select(row => Column[row]).Where(code => !double.IsNaN(code)).Distinct().Order().ToArray()
+            is not { Length: > 1 } codes
             ? [Column]
-            : seen!
+            : codes
                 .Skip(1)
                 .Select(code =>
                     Column.OfNumbers(
                         $"{Name}={Label(code)}",
-                        Array.ConvertAll(Column.Values.ToArray(), value => value == code ? 1.0 : 0)
+                        NumericColumns.Recoded(Column, value => value == code ? 1 : 0).Values
                     )
                 );
 

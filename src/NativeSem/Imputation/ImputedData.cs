@@ -71,11 +71,11 @@ internal sealed class ImputedData
 
         yield return "";
         int width = Plan.Imputed.Select(variable => variable.Name.Length).Append(8).Max();
-        yield return $"  {"Variable".PadRight(width)}  Method  Missing  Percent  R-hat mean  R-hat SD";
+        yield return $"  {"Variable".PadRight(width)}  Method   Missing  Percent  R-hat mean  R-hat SD";
         foreach ((ImputationVariable variable, (Rhat mean, Rhat spread)) in Plan.Imputed.Zip(Rhats))
         {
             yield return $"  {variable.Name.PadRight(width)}  "
-                + ImputationSettings.NameOf(variable.Method).PadRight(6)
+                + ImputationSettings.NameOf(variable.Method).PadRight(7)
                 + Wording.Number(variable.MissingCount).PadLeft(9)
                 + Wording.Number(100.0 * variable.MissingCount / Plan.Rows, "F1").PadLeft(9)
                 + Shown(mean).PadLeft(12)

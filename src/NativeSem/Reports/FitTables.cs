@@ -46,8 +46,8 @@ internal static class FitTables
             Values("coef", names.Zip(free.Select(row => values[row]))),
             covariance,
             Table.OfValues("measures", result.Measures),
-            Table.OfTexts("notes", [.. plan.Notes, .. result.Notes]),
-            Table.OfTexts("warnings", [.. plan.Data.Warnings, .. result.Warnings]),
+            Table.OfTexts("notes", [.. plan.Data.Notes, .. plan.Notes, .. result.Notes]),
+            Table.OfTexts("warnings", [.. plan.Data.Warnings.Distinct(), .. result.Warnings]),
         ];
         foreach ((int group, MomentBlock block) in stage.Blocks.Index())
         {
@@ -56,6 +56,11 @@ internal static class FitTables
                 : block.Normal.Map(Matrix.Identity(block.Normal.Variables).Scale(double.NaN));
             AddMoments(tables, "implied.", plan.Variables, result.State.Plain(group), block.Units, plan.HasMeans);
             AddMoments(tables, "sample.", plan.Variables, sample, block.Units, plan.HasMeans);
+        }
+
+        if (plan.Data.Scales.Count > 0)
+        {
+            tables.Add(Categories(plan.Data, plan.Options.Codebook));
         }
 
         if (result.Bootstrap is Draws draws)
@@ -109,6 +114,38 @@ internal static class FitTables
 
     /// <summary>The bits of a fingerprint that a double holds.</summary>
     public static double Fingerprint(Plan plan) => plan.Data.Fingerprint >> 12;
+
+    // Over all groups. With imputations a count is their mean.
+    private static Table Categories(CheckedData data, Codebook book)
+    {
+        IEnumerable<(string Item, string Label, double Count)> Of(OrdinalScale scale)
+        {
+            double[] counts = new double[scale.Count + 1];
+            foreach (Sample sample in data.Samples.SelectMany(groups => groups))
+            {
+                int j = sample.Names.ToList().IndexOf(scale.Name);
+                double[] values = new double[sample.Count];
+                sample.Read(j, 0, values);
+                Array.ForEach(scale.Categories(sample.Columns[j], values), category => counts[category]++);
+            }
+
+            return scale.Labels.Select(
+                (label, k) =>
+                    (
+                        scale.Name,
+                        scale.IsCoded || double.IsNaN(Codebook.Parse(label))
+                            ? label
+                            : book.Name(Column.OfNumbers(scale.Name, default), Codebook.Parse(label)),
+                        counts[k] / data.Samples.Length
+                    )
+            );
+        }
+
+        return new Frame<(string Item, string Label, double Count)>("categories", [.. data.Scales.SelectMany(Of)])
+            .Text("variable", row => row.Item)
+            .Text("category", row => row.Label)
+            .Number("count", row => row.Count);
+    }
 
     private static Table Status(Plan plan, Findings result, int format) =>
         Values(

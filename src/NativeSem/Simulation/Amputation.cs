@@ -67,7 +67,7 @@ internal static class Amputation
         }
 
         double[] scores = new double[data.Rows];
-        foreach (Column column in deletion.On.Select(name => NumericColumns.Clean(data[name], [])))
+        foreach (Column column in deletion.On.Select(name => NumericColumns.Clean(data[name])))
         {
             Vectors.Add(scores, 1, column.Values.Span);
             if (!scores.All(double.IsFinite))

@@ -49,7 +49,7 @@ public sealed class ImputeOperationTests
         );
         Assert.Contains("Complete predictors: 'age' and 'site'.", result["summary"].Texts());
         Assert.Contains("Not used: 'id' is text and 'wave' is constant.", result["summary"].Texts());
-        Assert.Empty(result["warnings"].Texts());
+        Assert.Contains("Nobody chose the level 'unused' of 'item'", Assert.Single(result["warnings"].Texts()));
     }
 
     [Theory]
@@ -273,8 +273,15 @@ public sealed class ImputeOperationTests
     {
         Column region = new("region", Cut(values[1], -1, 1), ColumnKind.Factor, ["a", "b", "c"]);
         var nominal = new Table("data", [.. Numbers.Columns, region]);
-        AssertWarns(nominal, "", "'region' has more than two unordered categories");
-        AssertRefused(nominal, "'variables': ['v1', 'region']", "'region' has more than two unordered categories");
+        AssertRefused(nominal, "'method': {'region': 'pmm'}", "'polyreg' is for unordered categories");
+        AssertRefused(
+            nominal with
+            {
+                Columns = [.. Numbers.Columns, region with { Levels = ["high", "low", "middle"] }],
+            },
+            "'ordered': 'region'",
+            "unordered factor with 3 levels"
+        );
         AssertRefused(TableOf([.. values.Select(column => column[..7])]), "", "too few observed values");
         AssertRefused(new("data", [Numbers["v1"], Numbers["v1"]]), "", "duplicate columns");
         values[2][4] = double.PositiveInfinity;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using NativeSem.Data;
 using NativeSem.Estimation;
 using NativeSem.Model;
 using NativeSem.Moments;
@@ -108,8 +109,7 @@ internal sealed record FitOptions(Options Given)
     public IReadOnlyList<string> Ordered { get; init; } =
         Given.FlagOrNames("ordered") is null ? Given.Distinct("ordered") : [];
 
-    public IReadOnlyList<double> MissingCodes { get; } =
-        Given.Numbers(new("na.values", "Codes, such as -99, that mean missing")) ?? [];
+    public Codebook Codebook { get; } = Codebook.Read(Given);
 
     public double[]? SampleRows { get; } = Given.Numbers(new("sample.nobs", "The rows behind each `sample.cov`"));
 

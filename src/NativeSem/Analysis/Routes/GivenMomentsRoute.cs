@@ -100,7 +100,7 @@ internal sealed record GivenMomentsRoute(Method Method) : CompleteRowsRoute(Meth
     }
 
     private static Column[] Numbers(Table table, IReadOnlyList<string> names) =>
-        [.. NumericColumns.Find(table, names).Select(column => NumericColumns.Clean(column, []))];
+        [.. NumericColumns.Find(table, names).Select(NumericColumns.Clean)];
 
     // The rows are in the order of the columns, after any column of row names.
     private static Matrix Covariance(Table table, IReadOnlyList<string> names)

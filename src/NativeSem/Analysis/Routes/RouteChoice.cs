@@ -158,7 +158,7 @@ internal static class RouteChoice
                 "sample.nobs and sample.cov.rescale go with sample.cov, not with data"
             ),
             (
-                !rows && (options.Group is not null || options.MissingCodes.Count > 0),
+                !rows && (options.Group is not null || options.Codebook.HasCodes),
                 "group and na.values need rows of data; for groups, give a sample.cov for each"
             ),
             (rows && options.Group is null && options.GroupLabels is not null, "group.label needs the option group"),

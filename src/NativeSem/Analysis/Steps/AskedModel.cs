@@ -34,14 +34,27 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
         return columns;
     }
 
-    public Dataset Select(Table data, Work work) =>
+    /// <summary>Those and the ones that it only looks at.</summary>
+    public string[] Wanted(IReadOnlyList<string> available)
+    {
+        NumericColumns.Require(Options.Codebook.Named, available);
+        return
+        [
+            .. Columns(available)
+                .Union(Options.Codebook.Named)
+                .Union(Screening.StackColumns.Where(name => available.Count(other => other == name) == 1)),
+        ];
+    }
+
+    public Dataset Select(Table data, Work work, bool screens = true) =>
         new(
             data,
             new Selection(Composition.Columns)
             {
                 Group = Options.Group,
                 GroupLabels = Options.GroupLabels,
-                MissingCodes = Options.MissingCodes,
+                Codebook = Options.Codebook,
+                Screens = screens,
                 Required = Options.Missing == "listwise" ? Composition.Columns : [],
             },
             work

@@ -33,6 +33,8 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
 
     public List<string> Warnings { get; init; } = [];
 
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     public static CheckedData Read(AskedModel model, TableSet tables, Work work)
     {
         IReadOnlyList<Table> data = tables.All("data"),
@@ -63,11 +65,30 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
 
         Dataset[] sets = model.Options.Imputed ? ImputationList.Read(model, data, work) : [model.Select(data[0], work)];
         Dataset first = sets[0];
-        warnings.AddRange(first.Warnings);
+        bool isOrdinal = model.IsOrdinal(first.Columns, warnings);
+        (string? note, string? mismatch) = ImputationList.Mismatches(
+            model,
+            tables.Find("imputed.as"),
+            isOrdinal ? model.Source.Observed : []
+        );
+        string? empty = isOrdinal
+            ? Screening.EmptyLevels(
+                first.Columns.Select((_, j) => sets.Select(set => set.Columns[j]).ToArray()),
+                model.Options.Codebook
+            )
+            : null;
+
+        // Imputations have had their codes replaced.
+        string? idle = model.Options.Imputed ? model.Options.Codebook.Unmatched(first.Columns) : null;
+        warnings.InsertRange(
+            0,
+            first.Warnings.Where(warning => warning != idle).Append(mismatch).Append(empty).OfType<string>()
+        );
         return new CheckedData([.. sets.Select(set => set.Groups)], first.Labels)
         {
             IsImputed = model.Options.Imputed,
-            IsOrdinal = model.IsOrdinal(first.Columns, warnings),
+            IsOrdinal = isOrdinal,
+            Notes = [.. new[] { note, isOrdinal ? null : first.Coding() }.OfType<string>()],
             Incomplete =
             [
                 .. first

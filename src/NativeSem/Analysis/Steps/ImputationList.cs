@@ -30,10 +30,10 @@ internal static class ImputationList
                 string[] used = model.Columns([.. table.Columns.Select(c => c.Name).Union(model.Options.Ordered)]);
                 foreach (Column column in NumericColumns.Find(table, used))
                 {
-                    Check(NumericColumns.WithoutCodes(column, model.Options.MissingCodes), tables[0][column.Name]);
+                    Check(model.Options.Codebook.Apply(column), model.Options.Codebook.Apply(tables[0][column.Name]));
                 }
 
-                sets[i] = model.Select(table, work);
+                sets[i] = model.Select(table, work, screens: i == 0);
             }
             catch (SemException error)
             {
@@ -81,5 +81,41 @@ internal static class ImputationList
         {
             throw new SemException($"Its factor '{column.Name}' has other levels than in imputation 1.");
         }
+    }
+
+    /// <summary>Remarks on how the model takes the variables, beside how the imputation did.</summary>
+    /// <param name="roles">The imputation's table "imputed.as", if it came along.</param>
+    public static (string? Note, string? Warning) Mismatches(
+        AskedModel model,
+        Table? roles,
+        IReadOnlyCollection<string> ordinal
+    )
+    {
+        string[] items =
+
+            [
+                .. model
+                    .Source.Observed.Except(model.Source.Covariates)
+                    .Except(ordinal)
+                    .Where(name => roles?.Text(name) == "ordinal" && model.Options.AllOrdered != false),
+            ],
+            unused =
+
+            [
+                .. model
+                    .Composition.Columns.Append(model.Options.Group)
+                    .OfType<string>()
+                    .Where(name => roles?.Text(name) == "unused"),
+            ];
+        return (
+            items.Length == 0
+                ? null
+                : $"{Wording.Names(items)} were imputed as ordinal items, but are taken as continuous here. To fit "
+                    + "them as ordinal, name them in the option ordered.",
+            unused.Length == 0
+                ? null
+                : $"The imputation left out {Wording.Names(unused)}, so relations with the imputed variables are "
+                    + "biased towards zero. Impute again with all that the model uses."
+        );
     }
 }

@@ -22,7 +22,7 @@ public static class Sem
         Imputations data,
         FitSettings? settings = null,
         CancellationToken cancellation = default
-    ) => Fit(model, data.Completed, imputed: true, settings, cancellation);
+    ) => Fit(model, data.Completed, imputed: true, settings, cancellation, data.Tables["imputed.as"]);
 
     /// <summary>The ML means and covariances of incomplete data, for each group.</summary>
     public static SaturatedEstimates Saturated(
@@ -54,12 +54,13 @@ public static class Sem
         IReadOnlyList<Table> data,
         bool imputed,
         FitSettings? settings,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        params Table[] others
     )
     {
         JsonObject options = (settings ?? new()).ToJson();
         (options["model"], options["imputed"]) = (model, imputed);
-        TableSet given = [.. data.Select(table => table with { Name = "data" })];
+        TableSet given = [.. data.Select(table => table with { Name = "data" }), .. others];
         return new FittedModel(Run("fit", options, given, cancellation), given);
     }
 }

@@ -40,12 +40,17 @@ internal sealed class OrdinalCoding(int items)
         string empty = Wording.Names(seen[j].Labels.Where((_, k) => !present[lacking][k])),
             fault = $"The item '{seen[j].Name}' has no rows in the category {empty}{places[lacking]}";
         string merging =
-            $"{fault}. So that one set of categories serves throughout, neighbours were merged everywhere: "
-            + $"they are now {Wording.Names(Scales[j].Labels)}.";
+            $"{fault}. So that one set of categories serves throughout, neighbours were merged everywhere: they are "
+            + $"now {Wording.Names(Scales[j].Labels)}.";
+        int smallest = used.Index().MinBy(column => column.Item.Length).Index;
+        string? small =
+            used[smallest].Length <= 2 * Dataset.FewRows && used.Any(column => column.Length > 2 * Dataset.FewRows)
+                ? Dataset.TooSmall(used[smallest].Length, places[smallest])
+                : null;
         return Scales[j].Count > 1
-            ? [merging]
+            ? [merging, .. small is null ? (string[])[] : [small]]
             : throw new SemException(
-                $"{fault}, and no two categories are left that every sample has. Leave the item out."
+                small ?? $"{fault}, and no two categories are left that every sample has. Leave the item out."
             );
     }
 
