@@ -21,6 +21,7 @@ sections$cell <- function() against_lavaan("cell", 600, corrected, least = 5)
 sections$survey <- function() against_lavaan("survey", 6000, corrected, least = 1)
 sections$auxiliary <- function() against_lavaan("auxiliary", 300, c("chisq.scaled", "cfi.scaled"), least = 5)
 sections$ordinal <- function() against_lavaan("ordinal", 100, c("chisq.scaled", "cfi.scaled"), least = 5)
+sections$mixed <- function() against_lavaan("mixed", 60, c("chisq.scaled", "cfi.scaled"))
 
 sections$bootstrap <- function() {
   job <- workload("cell")

@@ -7,6 +7,7 @@ stopifnot(system2(rscript, c("benchmarks/workloads.R", folder)) == 0)
 # The options of each workload, in the spelling that lavaan shares.
 methods <- list(
   auxiliary = list(missing = "two.stage"), ordinal = list(ordered = TRUE, estimator = "WLSMV"),
+  mixed = list(ordered = paste0("x", 1:15), estimator = "WLSMV"),
   countries = list(missing = "fiml", group = "country", group.equal = c("loadings", "intercepts"))
 )
 

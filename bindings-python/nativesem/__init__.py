@@ -8,7 +8,7 @@ Models are written in lavaan's syntax. Options keep lavaan's names, with undersc
 from ._errors import NativeSemError, NativeSemWarning
 from ._explore import Missingness, Saturated, missingness, saturated
 from ._fit import Fit, Moments, compare
-from ._fitting import cfa, growth, sem
+from ._fitting import cfa, growth, lavaan, sem
 from ._impute import Imputations, impute
 from ._operations import build_info
 from ._simulate import ampute, population, simulate
@@ -30,6 +30,7 @@ __all__ = [
     "compare",
     "growth",
     "impute",
+    "lavaan",
     "missingness",
     "population",
     "saturated",

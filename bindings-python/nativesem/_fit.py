@@ -71,9 +71,21 @@ class Fit:
             return self._tables["estimates"].to_pandas()
         return self._ask("estimates", options, standardized=standardized, fmi=fmi, level=level)
 
-    def measures(self) -> pd.Series:
+    def measures(self, *, baseline_model: Fit | None = None) -> pd.Series:
         """Fit measures by lavaan's names, with `rmsea.corrected`, `cfi.corrected` and `tli.corrected`."""
+        if baseline_model is not None:
+            return call("measures", {}, self._inputs(1) + baseline_model._inputs(2))["measures"].to_pandas()
         return self._tables["measures"].to_pandas()
+
+    def inspect(self, what: str = "est") -> Any:
+        """As lavaan's `lavInspect`: "est" and "std" as a dict of model matrices, "cov.lv", "r2", "sampstat" and more.
+
+        With groups, a dict of those by label.
+        """
+        result = self._follow_up("inspect", {}, what=what)
+        parts = {name: result.each(name) for name in dict.fromkeys(table.name for table in result)}
+        whole = len(parts) > 1 or what.lower() in ("sampstat", "implied", "fitted")
+        return self._tables.by_group([dict(zip(parts, group)) if whole else group[0] for group in zip(*parts.values())])
 
     def corrections(self, **options: Any) -> pd.DataFrame:
         """Every version of the corrected indices: `version k k.baseline rmsea cfi` and more."""

@@ -48,6 +48,11 @@ def growth(model: Model, data: Data = None, **options: Any) -> Fit:
     return _fit("growth", model, data, options)
 
 
+def lavaan(model: Model, data: Data = None, **options: Any) -> Fit:
+    """Fits a model with no automatic parameters, as lavaan() does. The arguments are those of `sem`."""
+    return _fit("lavaan", model, data, options)
+
+
 def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
     moments = _moment_tables(options.pop("sample_cov", None), options.pop("sample_mean", None))
     imputed = not is_frame(data) and not isinstance(data, (pd.Series, str)) and isinstance(data, Iterable)
@@ -68,7 +73,8 @@ def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
     if isinstance(data, Imputations) and data._roles is not None:
         tables.append(data._roles)
     tables += moments
-    return Fit(call("fit", options, tables), tables, frames[0].index if frames else None)
+    result = call("fit", options, tables, quiet=options.get("warn") is False)
+    return Fit(result, tables, frames[0].index if frames else None)
 
 
 def _imputed_frames(data: Any) -> list[pd.DataFrame]:

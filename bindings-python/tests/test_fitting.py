@@ -123,3 +123,15 @@ def test_sample_moments_need_names(bfi):
 
 def test_the_package_and_its_core_have_one_version():
     assert nativesem.build_info()["version"] == nativesem.__version__
+
+
+def test_lavaan_adds_no_parameters_and_inspect_gives_the_matrices():
+    data = pd.DataFrame(np.random.default_rng(1).normal(size=(200, 4)) @ (np.eye(4) + 1), columns=list("abcd"))
+    plain = nativesem.cfa("f =~ a + b + c + d", data, missing="listwise")
+    bare = nativesem.lavaan("f =~ 1*a + b + c + d", data, auto_var=True)
+    pd.testing.assert_series_equal(bare.coef(), plain.coef())
+    parts = bare.inspect("est")
+    implied = parts["lambda"] @ parts["psi"] @ parts["lambda"].T + parts["theta"]
+    np.testing.assert_allclose(implied, bare.inspect("implied")["cov"])
+    independent = nativesem.sem("a ~~ a; b ~~ b; c ~~ c; d ~~ d", data, missing="listwise")
+    pd.testing.assert_series_equal(plain.measures(baseline_model=independent), plain.measures())

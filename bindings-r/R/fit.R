@@ -9,6 +9,8 @@ nsem_sem <- function(model, data = NULL, ...) fit_model("sem", model, data, as_o
 
 nsem_growth <- function(model, data = NULL, ...) fit_model("growth", model, data, as_options(...), substitute(data))
 
+nsem_lavaan <- function(model, data = NULL, ...) fit_model("lavaan", model, data, as_options(...), substitute(data))
+
 with_dots <- function(options) `names<-`(options, gsub("_", ".", as.character(names(options)), fixed = TRUE))
 
 fit_model <- function(type, model, data, options, source = NULL) {
@@ -41,7 +43,7 @@ fit_model <- function(type, model, data, options, source = NULL) {
     given <- c(given, moment_tables(options[["sample.cov"]], options[["sample.mean"]]))
     request <- with_groups_named(request, options[["sample.cov"]])
   }
-  tables <- operate("fit", request, given)
+  tables <- operate("fit", request, given, quiet = isFALSE(request[["warn"]]))
   status <- as_value(tables[["fit"]])
   structure(class = "nsem_fit", list(
     converged = status[["converged"]] == 1, admissible = status[["admissible"]] == 1,

@@ -27,8 +27,20 @@ nsem_estimates <- function(fit, standardized = FALSE, fmi = FALSE, level = 0.95,
   ask(fit, "estimates", standardized = standardized, fmi = fmi, level = level, ...)
 }
 
-nsem_measures <- function(fit, which = NULL) {
+nsem_inspect <- function(fit, what = "est") {
+  tables <- follow_up(fit, "inspect", what = what)
+  parts <- sapply(unique(names(tables)), each_value, tables = tables, simplify = FALSE)
+  whole <- tolower(what) %in% c("sampstat", "implied", "fitted") || length(parts) > 1
+  by_group(lapply(seq_along(parts[[1]]), function(g) if (whole) lapply(parts, `[[`, g) else parts[[1]][[g]]), fit$tables)
+}
+
+nsem_measures <- function(fit, which = NULL, baseline.model = NULL) { # nolint: object_name_linter.
   measures <- fit_table(fit, "measures")
+  if (!is.null(baseline.model)) {
+    measures <- as_value(operate("measures", NULL, c(fit_inputs(fit), fit_inputs(baseline.model, 2)))[["measures"]])
+  }
+  if (identical(which, "all")) which <- NULL
+  if (!is.null(which)) which <- ifelse(tolower(which) %in% names(measures), tolower(which), which)
   unknown <- setdiff(which, names(measures))
   if (length(unknown) > 0) refuse("This fit has no measure '", unknown[1], "'.")
   if (is.null(which)) measures else measures[which]

@@ -4,30 +4,34 @@ need_lavaan <- function() if (!requireNamespace("lavaan", quietly = TRUE)) refus
 
 # The options of lavaan, in any of its versions, that would change the results unless they have these values.
 only_values <- list(
-  conditional.x = FALSE, std.ov = FALSE, correlation = FALSE, mimic = "lavaan", ridge = 0, gamma.unbiased = FALSE,
+  correlation = FALSE, ridge = 0, gamma.unbiased = FALSE, baseline.conditional.x.free.slopes = TRUE,
   gamma.n.minus.one = FALSE, gamma.vcov.mplus = FALSE, gamma.wls.mplus = FALSE, rmsea.scaled.mplus = FALSE,
   sample.cov.robust = FALSE, baseline.type = "independence", baseline.fixed.x.free.cov = TRUE
 )
+
+# lavaan 0.7 also spells its options with underscores.
+lavaan_options <- function(fit) with_dots(lavaan::lavInspect(fit, "options"))
 
 by_moments <- function(options) grepl("two.stage", options$missing) || options$se == "robust.sem"
 
 # What a lavaan fit does that we do not.
 unsupported_in <- function(fit) {
-  options <- lavaan::lavInspect(fit, "options")
+  options <- lavaan_options(fit)
   data <- fit@Data
   is_ml <- options$estimator == "ML"
-  has_own <- function(name) !is.null(fit@call[[name]])
+  has_own <- function(name) tolower(name) %in% tolower(names(with_dots(as.list(fit@call))))
   found <- c(
     cluster = length(data@cluster) > 0, sampling.weights = length(data@sampling.weights) > 0,
-    `likelihood = "wishart"` = identical(options$likelihood, "wishart"),
-    `parameterization = "theta"` = length(data@ordered) > 0 && options$parameterization != "delta",
+    conditional.x = isTRUE(options$conditional.x) && length(data@ordered) == 0,
+    mimic = !is.null(options$mimic) && options$mimic != "lavaan" && !(options$mimic == "Mplus" && is_ml),
     `auxiliaries (give the syntax and aux instead)` =
       length(options$auxiliary) > 0 || has_own("aux") || length(fit@external[["aux"]]) > 0,
     vapply(c("WLS.V", "NACOV", "zero.add", "zero.keep.margins"), has_own, NA),
     vapply(names(only_values), function(name) any(options[[name]] != only_values[[name]]), NA),
     vapply(c("information", "h1.information"), function(name) length(unique(options[[name]])) > 1, NA),
     h1.information = is_ml && !by_moments(options) && options$h1.information[1] != "structured",
-    sample.cov.rescale = is_ml && data@data.type == "full" && isFALSE(options$sample.cov.rescale),
+    sample.cov.rescale = is_ml && data@data.type == "full" && isFALSE(options$sample.cov.rescale) &&
+      options$likelihood != "wishart",
     scaled.test = is_ml && any(options$scaled.test != "standard"),
     observed.information = options$se %in% c("standard", "robust.huber.white") &&
       options$information[1] == "observed" && options$observed.information[1] != "hessian"
@@ -37,15 +41,19 @@ unsupported_in <- function(fit) {
 
 # The options that follow from lavaan's estimator and its treatment of missing values.
 lavaan_method <- function(fit) {
-  options <- lavaan::lavInspect(fit, "options")
+  options <- lavaan_options(fit)
 
   # ULS has a residual test and normal-theory errors by default, and lavaan 0.7 adds such a test to every ML fit.
   extra <- setdiff("browne.residual.nt.model", options$standard.test)
   if (options$estimator == "ULS") extra <- c(extra, "browne.residual.nt")
   test <- c(setdiff(options$test, c("standard", extra)), "standard")[1]
   se <- if (options$estimator != "ULS" || options$se != "robust.sem.nt") options$se
+  by_scores <- options$information[1] == "first.order"
   list(
-    estimator = options$estimator, se = se, test = test, information = options$information[1],
+    estimator = options$estimator, se = if (by_scores) "first.order" else se, test = test,
+    information = if (!by_scores) options$information[1],
+    likelihood = if (identical(options$likelihood, "wishart")) "wishart",
+    information.bread = if (fit@Model@categorical && identical(options$information.bread[1], "observed")) "observed",
     h1.information = if (options$estimator == "ML" && by_moments(options)) options$h1.information[1],
     bootstrap = if (options$se == "bootstrap") options$bootstrap[[1]]
   )
@@ -53,6 +61,11 @@ lavaan_method <- function(fit) {
 
 lavaan_rows <- function(fit) {
   groups <- lavaan::lavInspect(fit, "data", drop.list.single.group = FALSE)
+  if (isTRUE(lavaan_options(fit)$conditional.x)) {
+    groups <- Map(function(y, x, names) `colnames<-`(cbind(y, x), names), fit@Data@X, fit@Data@eXo,
+      list(c(fit@Data@ov.names[[1]], fit@Data@ov.names.x[[1]]))
+    )
+  }
   data <- as.data.frame(do.call(rbind, lapply(groups, unclass)))
   group <- lavaan::lavInspect(fit, "group")
   if (length(group) > 0) data[[group]] <- rep(lavaan::lavInspect(fit, "group.label"), vapply(groups, nrow, 0L))
@@ -81,7 +94,12 @@ from_lavaan <- function(fit, data, given) {
   if (has_rows) {
     group <- lavaan::lavInspect(fit, "group")
     ordered <- intersect(lavaan::lavInspect(fit, "ordered"), lavaan::lavNames(fit))
-    if (length(ordered) > 0) options$ordered <- ordered
+    if (length(ordered) > 0) {
+      options <- c(options, list(ordered = ordered), lavaan_options(fit)[c("parameterization", "conditional.x")])
+    }
+
+    # The rows that lavaan keeps are standardised already.
+    if (!is.null(data) && isTRUE(fit@Data@std.ov)) options$std.ov <- TRUE
     if (length(group) > 0) options[c("group", "group.label")] <- list(group, lavaan::lavInspect(fit, "group.label"))
   }
   if (is.null(data) && !has_rows) {
@@ -93,7 +111,7 @@ from_lavaan <- function(fit, data, given) {
     }
     data <- lavaan_rows(fit)
   } else if (!is.null(imputed_frames(data))) {
-    options <- options[c("ordered", "group", "group.label")]
+    options <- options[intersect(names(options), c("ordered", "group", "group.label", "parameterization", "std.ov"))]
   }
   options <- Filter(Negate(is.null), options[!names(options) %in% names(given)])
   list(model = as.data.frame(lavaan::parTable(fit)), data = data, options = c(options, given))
@@ -126,9 +144,18 @@ nsem_as_lavaan <- function(fit) {
     ),
     as.list(settings[c("estimator", "missing")]),
     options[intersect(names(options), c(
-      "se", "test", "information", "h1.information", "sample.cov", "sample.mean", "sample.nobs", "sample.cov.rescale"
+      "se", "test", "information", "h1.information", "sample.cov", "sample.mean", "sample.nobs", "sample.cov.rescale",
+      "std.ov", "likelihood"
     ))],
-    if (settings[["ordered"]] == "true") list(ordered = unique(table$lhs[table$op == "|"])),
+    if (settings[["ordered"]] == "true") {
+      list(
+        ordered = unique(table$lhs[table$op == "|"]), conditional.x = any(table$exo == 1),
+        parameterization = if (isTRUE(settings["parameterization"] == "theta")) "theta" else "delta"
+      )
+    },
+    if (settings[["ordered"]] == "true" && "information.bread" %in% names(with_dots(lavaan::lavOptions()))) {
+      list(information.bread = c(options[["information.bread"]], "expected")[1])
+    },
     if (nzchar(settings[["group"]])) list(group = settings[["group"]], group.label = fit_table(fit, "groups")$label)
   )
   if (!is.null(fit$given[["data"]])) arguments$data <- ask(fit, "data")

@@ -15,7 +15,15 @@ print.nsem_fit <- function(x, ...) {
   invisible(x)
 }
 
-summary.nsem_fit <- function(object, ...) as_text(follow_up(object, "summary", ...)[["summary"]])
+# R users shorten the names, as in summary(fit, fit = TRUE, std = TRUE, rsq = TRUE).
+summary.nsem_fit <- function(object, ...) {
+  options <- with_dots(as_options(...))
+  names(options)[names(options) == "std"] <- "standardized"
+  known <- c("standardized", "fit.measures", "rsquare", "fmi", "ci")
+  full <- known[pmatch(names(options), known, duplicates.ok = TRUE)]
+  names(options) <- ifelse(is.na(full), names(options), full)
+  as_text(operate("summary", options, fit_inputs(object))[["summary"]])
+}
 
 coef.nsem_fit <- function(object, ...) fit_table(object, "coef")
 

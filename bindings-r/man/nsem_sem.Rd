@@ -2,6 +2,7 @@
 \alias{nsem_sem}
 \alias{nsem_cfa}
 \alias{nsem_growth}
+\alias{nsem_lavaan}
 \alias{update.nsem_fit}
 \alias{nativesem}
 \title{Fit a structural equation model to incomplete data}
@@ -13,6 +14,7 @@ standard errors, the test, and an RMSEA and CFI that estimate what the fit would
 nsem_sem(model, data = NULL, ...)
 nsem_cfa(model, data = NULL, ...)
 nsem_growth(model, data = NULL, ...)
+nsem_lavaan(model, data = NULL, ...)
 \method{update}{nsem_fit}(object, model = NULL, add = NULL, data = NULL, ...)
 }
 \arguments{

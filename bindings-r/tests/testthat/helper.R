@@ -43,9 +43,12 @@ lavaan_gaps <- function(ours, theirs, measures = usual) {
   expected$se[is.na(expected$se) & expected$label %in% lavaan::parTable(theirs)$lhs] <- 0
   rows <- nativesem::nsem_estimates(ours)
   rows <- rows[match(row_keys(expected), row_keys(rows)), ]
+
+  # An ordinal variable's variance or scale follows from the estimates, and has no error of its own.
+  derived <- expected$lhs == expected$rhs & expected$lhs %in% expected$lhs[expected$op == "|"]
   values <- unclass(lavaan::fitMeasures(theirs, measures))
   c(
-    est = gap(rows$est, expected$est, 1e-5 + 0.01 * expected$se),
+    est = gap(rows$est, expected$est, ifelse(derived, 2e-3, 1e-5) + 0.01 * expected$se),
     se = gap(rows$se, expected$se, 1e-6 + 2e-3 * expected$se),
     measures = gap(nativesem::nsem_measures(ours, names(values)), values, 2e-4 + 2e-4 * abs(values))
   )

@@ -41,7 +41,9 @@ sweep_gaps <- function(type, model, data, options) {
   }
   ours <- suppressWarnings(do.call(paste0("nsem_", type), options, envir = asNamespace("nativesem")))
   # lintr does not see the test helpers.
-  get("lavaan_gaps")(ours, theirs, c("npar", "df", "chisq", if (options$missing != "two.stage") "logl"))
+  robust <- if (identical(options$estimator, "MLM")) c("chisq.scaled", "cfi.scaled", "cfi.robust", "rmsea.robust")
+  others <- if (!is.null(options$ordered)) c("chisq.scaled", "cfi.scaled", "rmsea.scaled") else "logl"
+  get("lavaan_gaps")(ours, theirs, c("npar", "df", "chisq", robust, if (options$missing != "two.stage") others))
 }
 
 expect_sweep <- function(gaps, least) {
@@ -99,6 +101,31 @@ random_case <- function(seed) {
 test_that("200 random models agree with lavaan", {
   expect_sweep(least = 180, parallel::mclapply(setNames(nm = 1:200), mc.cores = cores, function(seed) {
     case <- random_case(seed)
+    tryCatch(sweep_gaps("sem", case$model, case$data, case$options), error = conditionMessage)
+  }))
+})
+
+# The same with ordinal items, or else with one of lavaan's other options.
+with_option <- function(case) {
+  options <- list(missing = "listwise", std.lv = case$options$std.lv, group = case$options$group)
+  if (runif(1) < 0.5) {
+    items <- sample(grep("^y", names(case$data), value = TRUE), 3)
+    cuts <- function(x) findInterval(x, quantile(x, c(0.3, 0.7), na.rm = TRUE))
+    case$data[items] <- lapply(case$data[items], cuts)
+    options <- c(options, list(ordered = items, parameterization = sample(c("delta", "theta"), 1)))
+  } else {
+    options <- utils::modifyList(options, sample(list(
+      list(std.ov = TRUE), list(likelihood = "wishart"), list(estimator = "MLF"), list(estimator = "MLM"),
+      list(effect.coding = "loadings", std.lv = FALSE)
+    ), 1)[[1]])
+  }
+  case$options <- Filter(Negate(is.null), options)
+  case
+}
+
+test_that("80 random models with ordinal items or other options agree with lavaan", {
+  expect_sweep(least = 60, parallel::mclapply(setNames(nm = 201:280), mc.cores = cores, function(seed) {
+    case <- with_option(random_case(seed))
     tryCatch(sweep_gaps("sem", case$model, case$data, case$options), error = conditionMessage)
   }))
 })

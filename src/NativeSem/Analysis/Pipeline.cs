@@ -15,7 +15,7 @@ internal static class Pipeline
         };
         CheckedData data = CheckedData.Read(model, tables, work);
         Route route = RouteChoice.Choose(model, data);
-        data = route.Prepare(model, data, work);
+        data = route.Prepare(model, model.Options.StdOv ? data.AsZScores() : data, work);
         return ModelCompletion.Complete(model, data, route, stored, work);
     }
 

@@ -39,8 +39,19 @@ internal static class FitOperations
     public static TableSet Estimates(Request request)
     {
         (bool standardized, bool fmi) = (Flag(request, "standardized"), Flag(request, "fmi"));
-        double level = Level(request);
-        return [EstimateReports.Estimates(Stored(request), standardized, fmi, level)];
+        (double level, string? interval, bool limits) = (
+            Level(request),
+            Interval(request),
+            request.Options.Flag("ci") ?? true
+        );
+        Table table = EstimateReports.Estimates(Stored(request), standardized, fmi, level, interval);
+        return
+        [
+            table with
+            {
+                Columns = [.. table.Columns.Where(column => limits || column.Name is not ("ci.lower" or "ci.upper"))],
+            },
+        ];
     }
 
     /// <summary>A fit's columns as it read them: numbers without their codes, and the groups by their labels.</summary>
@@ -55,7 +66,12 @@ internal static class FitOperations
         }
 
         IEnumerable<Column> columns = plan.Composition.Columns.Select(name =>
-            Column.OfNumbers(name, NumericColumns.Clean(plan.Options.Codebook.Apply(data[name])).Values)
+            Column.OfNumbers(
+                name,
+                NumericColumns
+                    .Clean(plan.Options.Codebook.Apply(Products.Add(data, [name], plan.Options.Codebook)[name]))
+                    .Values
+            )
         );
         return
         [
@@ -63,6 +79,50 @@ internal static class FitOperations
                 "data",
                 [.. columns, .. plan.Options.Group is string group ? [Column.OfTexts(group, groups)] : (Column[])[]]
             ),
+        ];
+    }
+
+    public static TableSet Inspect(Request request)
+    {
+        string what = request.Options.Choice("what", Inspection.Choices) ?? "est";
+        return Inspection.Run(Stored(request), what);
+    }
+
+    /// <summary>The measures of the first fit, with the second as its baseline.</summary>
+    public static TableSet Measures(Request request)
+    {
+        (StoredFit stored, StoredFit other) = (Stored(request), StoredFit.Open(request, 2));
+        (Analysis.Fit fit, Analysis.Fit own) = (stored.SoundFit("other baseline"), other.SoundFit("use as a baseline"));
+        if (
+            fit.Plan.Route != own.Plan.Route
+            || !fit.Plan.Table.Observed.Order().SequenceEqual(own.Plan.Table.Observed.Order())
+            || !fit.Stage.Blocks.Select(block => block.Rows).SequenceEqual(own.Stage.Blocks.Select(block => block.Rows))
+        )
+        {
+            throw new SemException(
+                "A baseline model must be fitted to the same variables and rows, by the same method."
+            );
+        }
+
+        // The coordinates do not depend on the order of the variables.
+        var baseline = Analysis.Fit.Estimate(
+            fit.Plan with
+            {
+                Table = own.Plan.Table.InOrder(fit.Plan.Table.Observed),
+            },
+            fit.Stage,
+            own.State.Theta
+        );
+        if (!(Math.Abs(baseline.Statistic - own.Statistic) <= 1e-4 * (1 + own.Statistic)))
+        {
+            throw new SemException("A baseline model must be fitted to the same data, with the same fixed covariates.");
+        }
+
+        var tests = FitTests.Run(fit, fit.Plan.Route.Errors(fit.Plan, fit.Stage), baseline);
+        return
+        [
+            Table.OfValues("measures", tests.Measures),
+            Table.OfTexts("warnings", tests.Warnings.Except(stored.Tables["warnings"].Texts())),
         ];
     }
 
@@ -127,7 +187,7 @@ internal static class FitOperations
 
     public static TableSet Predict(Request request)
     {
-        bool bartlett = request.Options.Choice("method", "regression", "bartlett") == "bartlett";
+        bool bartlett = request.Options.Choice("method", "regression", "ebm", "bartlett") == "bartlett";
         return [FactorScores.Run(Stored(request), request.Tables.Find("data"), bartlett)];
     }
 
@@ -162,7 +222,8 @@ internal static class FitOperations
             standardized = Flag(request, "standardized");
         int? draws = request.Options.Whole("draws", 2, 10_000_000);
         (long seed, double level) = (request.Options.Seed(), Level(request));
-        return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized);
+        string interval = Interval(request) ?? "perc";
+        return EstimateReports.Intervals(Stored(request), bootstrap, draws, seed, level, standardized, interval);
     }
 
     public static TableSet Diagram(Request request)
@@ -186,6 +247,9 @@ internal static class FitOperations
     }
 
     private static bool Flag(Request request, string name) => request.Options.Flag(name) ?? false;
+
+    private static string? Interval(Request request) =>
+        request.Options.Choice("boot.ci.type", "perc", "bca.simple", "basic", "norm");
 
     private static double Level(Request request) => request.Options.Probability("level") ?? 0.95;
 }

@@ -15,6 +15,8 @@ internal static class Operations
         ["summary"] = FitOperations.Summary,
         ["estimates"] = FitOperations.Estimates,
         ["data"] = FitOperations.Data,
+        ["inspect"] = FitOperations.Inspect,
+        ["measures"] = FitOperations.Measures,
         ["vcov"] = FitOperations.Covariance,
         ["corrections"] = FitOperations.Corrections,
         ["standardized"] = FitOperations.Standardized,

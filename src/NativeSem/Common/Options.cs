@@ -30,7 +30,7 @@ internal sealed class Options
         Root = root;
         foreach (JsonProperty property in root.EnumerateObject())
         {
-            string name = property.Name.Replace('_', '.');
+            string name = property.Name.Replace('_', '.').TrimEnd('.');
             if (property.Value.ValueKind != JsonValueKind.Null && !given.TryAdd(name, property.Value))
             {
                 throw new SemException($"The option '{name}' is given twice.");
@@ -99,6 +99,7 @@ internal sealed class Options
             null => null,
             { ValueKind: JsonValueKind.True } => true,
             { ValueKind: JsonValueKind.False } => false,
+            { ValueKind: JsonValueKind.String } value when value.ValueEquals("default") => null,
             JsonElement value => throw Invalid(option.Name, "true or false", value),
         };
 
@@ -113,11 +114,16 @@ internal sealed class Options
             JsonElement value => throw Invalid(option.Name, "a string", value),
         };
 
-    /// <summary>One of the choices, in their spelling; letter case and underscores for dots are forgiven.</summary>
+    /// <summary>
+    /// One of the choices, in their spelling; letter case, and underscores or hyphens for dots, are forgiven.
+    /// </summary>
     public string? Choice(Option option, params string[] choices) =>
         Text(option, $"`{string.Join("`, `", choices)}`") is not string text
+        || (text.Equals("default", StringComparison.OrdinalIgnoreCase) && !choices.Contains("default"))
             ? null
-            : Array.Find(choices, choice => choice.Equals(text.Replace('_', '.'), StringComparison.OrdinalIgnoreCase))
+            : Array.Find(choices, choice =>
+                choice.Equals(text.Replace('_', '.').Replace('-', '.'), StringComparison.OrdinalIgnoreCase)
+            )
                 ?? throw new SemException(
                     $"{option.Name} = '{text}' is not supported: choose {Wording.Names(choices, "or")}."
                         + Wording.Suggestion(text, choices)
@@ -173,6 +179,18 @@ internal sealed class Options
 
     /// <summary>Whether an option is given. Asking does not make it known.</summary>
     public bool Has(string name) => given.ContainsKey(name);
+
+    /// <summary>Takes an option out, so that it is neither declared nor refused.</summary>
+    public JsonElement? Take(string name) => given.Remove(name, out JsonElement value) ? value : null;
+
+    /// <summary>Gives an option a value, unless it has one.</summary>
+    public void Imply(string name, JsonElement? value)
+    {
+        if (value is JsonElement known)
+        {
+            given.TryAdd(name, known);
+        }
+    }
 
     /// <summary>These options, with the given ones standing in for those that are absent.</summary>
     public Options Over(Options defaults)

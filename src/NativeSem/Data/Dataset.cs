@@ -94,9 +94,11 @@ internal sealed class Dataset
         + "leave it out with group.label.";
 
     /// <summary>For the summary: how each factor of two levels is coded.</summary>
-    public string? Coding() =>
+    public string? Coding(IReadOnlyCollection<string> ordinal) =>
         Columns
-            .Where(column => column.Kind == ColumnKind.Factor && column.Levels.Count == 2)
+            .Where(column =>
+                column.Kind == ColumnKind.Factor && column.Levels.Count == 2 && !ordinal.Contains(column.Name)
+            )
             .Select(column =>
                 $"'{column.Name}' is 1 for the reference level '{column.Levels[0]}' and 2 for '{column.Levels[1]}'"
             )

@@ -75,7 +75,7 @@ internal sealed class StartValues
         accounted = new Matrix(model.Nodes, model.Nodes);
         for (int i = 0; i < units.Length; i++)
         {
-            sd[i] = block.Units.Scale[i] / units[i];
+            sd[i] = Spread(i) * block.Units.Scale[i] / units[i];
         }
     }
 
@@ -119,7 +119,7 @@ internal sealed class StartValues
     /// <summary>Sets the moments of fixed covariates to the sample's.</summary>
     public static void FixCovariates(ModelStructure structure, IReadOnlyList<MomentBlock> blocks, double[] theta)
     {
-        for (int group = 0; group < blocks.Count && structure.FittedCount > structure.FreeCount; group++)
+        for (int group = 0; group < blocks.Count && structure.Dimension > structure.FreeCount; group++)
         {
             (PathModel model, NormalMoments plain) = (structure.Groups[group], blocks[group].Plain);
             double[] scale = blocks[group].Units.Scale;
@@ -217,6 +217,9 @@ internal sealed class StartValues
             theta[slot.Coordinate] = double.IsFinite(value) ? value : 0;
         }
     }
+
+    // With a residual variance of 1, a latent response has a larger one of its own.
+    private double Spread(int variable) => structure.IsTheta && structure.Layout!.IsOrdinal(variable) ? 1.4 : 1;
 
     private bool IsLayered => style is StartStyle.Layered or StartStyle.Anchored;
 
@@ -405,14 +408,17 @@ internal sealed class StartValues
         {
             Offer(
                 slot,
-                slot.I < model.Observed && model.HasOwnMean[slot.I] ? means[slot.I] * block.Units.Scale[slot.I] : 0
+                slot.I < model.Observed && model.HasOwnMean[slot.I] ? means[slot.I] * block.Units.Scale[slot.I]
+                    : slot.I < model.Observed && structure.Layout?.IsOrdinal(slot.I) == false
+                        ? block.Units.RawMean(means)[slot.I]
+                    : 0
             );
         }
 
         Array.ForEach(model.Scales, slot => Offer(slot, 1));
         foreach ((int i, Slot slot) in model.Thresholds.Index())
         {
-            Offer(slot, block.Vector[i]);
+            Offer(slot, Spread(slot.I) * block.Vector[i]);
         }
     }
 }

@@ -8,11 +8,27 @@ namespace NativeSem.FollowUps;
 /// <summary>Further columns and frames about a fit's parameters.</summary>
 internal static class EstimateReports
 {
-    public static Table Estimates(StoredFit fit, bool standardized, bool fmi, double level)
+    public static Table Estimates(StoredFit fit, bool standardized, bool fmi, double level, string? interval = null)
     {
+        if (interval is not null && fit.Tables.Find("bootstrap") is null)
+        {
+            throw new SemException("boot.ci.type needs a fit with se = 'bootstrap'.");
+        }
+
         Frame<int> frame = EstimateFrame
             .Of("estimates", fit.Table)
-            .Inference("est", fit.Estimates(), level, fit.HasFractions, fit.Bootstrap?.Summaries(fit.Table, level));
+            .Inference(
+                "est",
+                fit.Estimates(),
+                level,
+                fit.HasFractions,
+                fit.Bootstrap?.Summaries(
+                    fit.Table,
+                    level,
+                    [.. fit.Estimates().Select(estimate => estimate.Value)],
+                    interval ?? "perc"
+                )
+            );
         if (standardized)
         {
             (double[] latent, double[] all) = (fit.StandardValues(Standard.Latent), fit.StandardValues(Standard.All));
@@ -51,20 +67,24 @@ internal static class EstimateReports
         int? count,
         long seed,
         double level,
-        bool standardized
+        bool standardized,
+        string interval
     )
     {
         Draws draws = bootstrap
             ? Redrawn(fit, count ?? Draws.DefaultCount, seed)
             : Simulated(fit, count ?? 20000, seed);
-        DrawSummary[] limits = draws.Summaries(
-            fit.Table,
-            level,
-            standardized ? Standardizing(fit, Standard.All) : null
-        );
+
         double[] values = standardized
             ? fit.StandardValues(Standard.All)
             : [.. fit.Estimates().Select(estimate => estimate.Value)];
+        DrawSummary[] limits = draws.Summaries(
+            fit.Table,
+            level,
+            values,
+            interval,
+            standardized ? Standardizing(fit, Standard.All) : null
+        );
         Table table = EstimateFrame
             .Of("intervals", fit.Table)
             .Number("est", i => values[i])

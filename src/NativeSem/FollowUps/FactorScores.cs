@@ -10,51 +10,77 @@ namespace NativeSem.FollowUps;
 /// Factor scores from whatever each row observes. A row that observes nothing, or is in no group, gets NaN.
 /// </summary>
 /// <param name="state">The model in plain units, since a shear suits only the rows that were fitted.</param>
-internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
+internal sealed class FactorScores(Plan plan, FirstStage stage, ModelState state, double[][] scores)
 {
-    private readonly Plan plan = fit.Plan;
-
+    /// <summary>For imputations they are the mean of each one's scores under the pooled estimates.</summary>
     public static Table Run(StoredFit stored, Table? data, bool bartlett)
     {
         Table? fitted = stored.Tables.Find("data");
         string? obstacle =
             stored.Table.Latent.Count == 0 ? "the model has no latent variables"
-            : stored.ScoreObstacle is string own ? own
             : (data ?? fitted) is null ? "the model was fitted to sample.cov, so data must be given"
             : fitted is null && stored.Tables.Find("given.sample.mean") is null
                 ? "the fit has no sample.mean to centre the data"
+            : bartlett && stored.Plan.Data.IsOrdinal ? "Bartlett's are not defined for ordinal items"
             : null;
-        Fit fit = obstacle is null
-            ? stored.SoundFit("factor scores")
+        (FirstStage stage, ModelState estimates) = obstacle is null
+            ? stored.Estimated("factor scores")
             : throw new SemException($"There can be no factor scores: {obstacle}.");
-        (Plan plan, Table rows) = (fit.Plan, data ?? fitted!);
-        double[][] scores = [.. plan.Table.Latent.Select(_ => Vectors.Filled(rows.Rows, double.NaN))];
-        var structure = new ModelStructure(plan.Table, [.. fit.Stage.Blocks.Select(block => block.Units.Plain)]);
-        var scorer = new FactorScores(fit, structure.Evaluate(fit.State.Theta)!, scores);
-        Column[] columns = scorer.Columns(rows, fitted);
+        (Plan plan, IReadOnlyList<Table> sets) = (stored.Plan, data is null ? stored.Tables.All("data") : [data]);
+        ModelState state = new ModelStructure(
+            plan.Table,
+            [.. stage.Blocks.Select(block => block.Units.Plain)]
+        ).Evaluate(estimates.Theta)!;
+        double[][] mean = [.. plan.Table.Latent.Select(_ => new double[sets[0].Rows])];
+        using Work.Named step = plan.Work.Name("Factor scores");
+        foreach ((int set, Table rows) in sets.Index())
+        {
+            double[][] scores = [.. mean.Select(_ => Vectors.Filled(rows.Rows, double.NaN))];
+            new FactorScores(plan, stage, state, scores).Score(rows, fitted, set, bartlett);
+            Array.ForEach(Vectors.Places(mean.Length), k => Vectors.Add(mean[k], 1.0 / sets.Count, scores[k]));
+        }
+
+        return new("scores", [.. plan.Table.Latent.Select((name, k) => Column.OfNumbers(name, mean[k]))]);
+    }
+
+    private void Score(Table rows, Table? fitted, int set, bool bartlett)
+    {
+        Column[] columns = Columns(Products.Add(rows, plan.Composition.Columns, plan.Options.Codebook), fitted);
         Column? groups = plan.Options.Group is string name ? NumericColumns.Find(rows, [name])[0] : null;
         Dictionary<double, string>? groupOf = groups
             ?.Values.ToArray()
             .Distinct()
             .ToDictionary(value => value, value => plan.Options.Codebook.Group(groups, value));
-        foreach ((int group, string label) in stored.Labels.Index())
+        foreach ((int group, string label) in plan.Data.Labels.Index())
         {
             int[] members =
             [
                 .. Enumerable
                     .Range(0, rows.Rows)
                     .Where(row =>
-                        (groups is null ? stored.Labels.Length == 1 : groupOf![groups[row]] == label)
+                        (groups is null ? plan.Data.Labels.Count == 1 : groupOf![groups[row]] == label)
                         && columns.Any(column => !double.IsNaN(column[row]))
                     ),
             ];
-            if (members.Length > 0)
+            if (members.Length == 0)
             {
-                scorer.Score(group, scorer.Variables(columns, members, group), bartlett);
+                continue;
+            }
+
+            Sample sample = Variables(
+                plan.Options.StdOv ? CheckedData.Standardize(columns, plan.Data.Standardized[set][group]) : columns,
+                members,
+                group
+            );
+            if (plan.Data.Coding is OrdinalCoding coding)
+            {
+                new OrdinalScores(state, group).Write(coding.Apply(sample), plan.Data.Scales, scores, plan.Work);
+            }
+            else
+            {
+                Score(group, sample, bartlett);
             }
         }
-
-        return new("scores", [.. plan.Table.Latent.Select((name, k) => Column.OfNumbers(name, scores[k]))]);
     }
 
     private bool HasComposites => plan.Variables.Any(plan.Options.Composites.ContainsKey);
@@ -94,6 +120,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
             if (
                 fitted is not null
                 && column.Levels.Count > 0
+                && !plan.Data.Ordinal.Contains(column.Name)
                 && column.Kind != ColumnKind.Text
                 && !column.Levels.SequenceEqual(
                     NumericColumns.Clean(plan.Options.Codebook.Apply(fitted[column.Name])).Levels
@@ -112,7 +139,7 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
     // The model's variables. A composite is its expectation given the observed items, by the moments of stage 1.
     private Sample Variables(Column[] columns, int[] rows, int group)
     {
-        if (HasComposites && plan.Route.ItemMoments(fit.Stage, group) is SaturatedMoments items)
+        if (HasComposites && plan.Route.ItemMoments(stage, group) is SaturatedMoments items)
         {
             Units units = items.Data.Sample.Units.Plain;
             NormalMoments moments = items.Moments.Plain(items.Data.Sample.Units);
@@ -130,16 +157,14 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
         return new Sample(
             HasComposites ? plan.Composition.Apply(new Sample(columns, rows)).Columns : columns,
             rows,
-            fit.Stage.Blocks[group].Units.Plain
+            stage.Blocks[group].Units.Plain
         );
     }
 
     private void Score(int group, Sample sample, bool bartlett)
     {
         PathState path = state.Groups[group];
-        NormalMoments implied = plan.HasMeans
-            ? path.Normal()
-            : new(fit.Stage.Blocks[group].Plain.Mean, path.Covariance);
+        NormalMoments implied = plan.HasMeans ? path.Normal() : new(stage.Blocks[group].Plain.Mean, path.Covariance);
         int p = path.Model.Observed;
         Completion completion = Complete(
             sample,
@@ -176,20 +201,17 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
             ),
         ];
         HashSet<int> indicators = [.. loadings.Select(slot => slot.I)];
-        if (
-            loadings.DistinctBy(slot => slot.J).Count() < scores.Length
-            || path.Model.Paths.Any(slot => indicators.Contains(slot.I) && slot.J < p)
-        )
+        if (path.Model.Paths.Any(slot => indicators.Contains(slot.I) && slot.J < p))
         {
             throw new SemException(
-                "Bartlett scores need every factor to have observed indicators that only factors "
-                    + "predict. Use method = 'regression'."
+                "Bartlett scores need indicators that only factors " + "predict. Use method = 'regression'."
             );
         }
 
         int[] seen = [.. indicators.Except(missing)];
         Slot[] used = [.. path.Model.Paths.Where(slot => seen.Contains(slot.I) && state.Values[slot.Row] != 0)];
-        int[] factors = [.. used.Select(slot => slot.J).Distinct()];
+        int[] factors = [.. used.Select(slot => slot.J).Distinct()],
+            higher = [.. Enumerable.Range(p, scores.Length).Except(loadings.Select(slot => slot.J))];
         var lambda = new Matrix(factors.Length, seen.Length);
         foreach (Slot slot in used)
         {
@@ -197,18 +219,22 @@ internal sealed class FactorScores(Fit fit, ModelState state, double[][] scores)
                 state.Values[slot.Row] / path.Model.Units.Scale[slot.I];
         }
 
-        Matrix weighted = Product.Of(lambda, path.Normal().Select(seen).Precision),
-            weights = new Matrix(scores.Length, p).Scale(double.NaN);
-        if (Cholesky.Try(Product.Symmetric(weighted, lambda.T), 1e-10)?.Inverse() is Matrix inverse)
-        {
-            Matrix found = Product.Of(inverse, weighted);
-            for (int k = 0; k < factors.Length; k++)
+        // A factor of factors loads on the indicators through them.
+        Matrix weights = new Matrix(scores.Length, p).Scale(double.NaN),
+            precision = path.Normal().Select(seen).Precision;
+        foreach (
+            (int[] nodes, Matrix effects) in new[]
             {
-                weights.Row(factors[k] - p).Clear();
-                for (int j = 0; j < seen.Length; j++)
-                {
-                    weights[factors[k] - p, seen[j]] = found[k, j];
-                }
+                (higher, Matrix.Of(higher.Length, seen.Length, (k, j) => path.Basis[higher[k], seen[j]])),
+                (factors, lambda),
+            }
+        )
+        {
+            Matrix weighted = Product.Of(effects, precision);
+            if (Cholesky.Try(Product.Symmetric(weighted, effects.T), 1e-10)?.Inverse() is Matrix inverse)
+            {
+                Array.ForEach(nodes, node => weights.Row(node - p).Clear());
+                weights.AddAt([.. nodes.Select(node => node - p)], seen, Product.Of(inverse, weighted));
             }
         }
 

@@ -68,9 +68,11 @@ internal static class ModificationIndices
             ),
             .. Pairs(observed),
             .. Pairs(table.Latent),
-            .. structural.SelectMany(outcome =>
-                structural.Except([outcome]).Select(cause => new Cell(outcome, Operator.Regression, cause))
-            ),
+            .. structural
+                .Except(plan.Route.ConditionsOnCovariates && plan.FixedX ? table.Covariates : [])
+                .SelectMany(outcome =>
+                    structural.Except([outcome]).Select(cause => new Cell(outcome, Operator.Regression, cause))
+                ),
         ];
         HashSet<(Cell, int)> taken = [.. table.Parameters.Select(row => (row.Cell.Key, row.Group))];
         return Enumerable

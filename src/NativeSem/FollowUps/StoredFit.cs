@@ -58,9 +58,6 @@ internal class StoredFit(TableSet tables, Work work)
     /// <summary>Whether its estimates come with degrees of freedom and fractions of missing information.</summary>
     public bool HasFractions => tables["estimates"].Find("fmi") is not null;
 
-    /// <summary>Why there are no factor scores, or null.</summary>
-    public virtual string? ScoreObstacle => Route.ScoreObstacle;
-
     /// <summary>Whether it has the rows of one data set to draw from.</summary>
     public virtual bool HasRows => tables.Find("data") is not null;
 
@@ -202,6 +199,9 @@ internal class StoredFit(TableSet tables, Work work)
         return Fit.IsSound ? Fit : throw new SemException($"The model is not identified, so there can be no {what}.");
     }
 
+    /// <summary>The model at the reported estimates, with the moments in whose units it is.</summary>
+    public virtual (FirstStage Stage, ModelState State) Estimated(string what) => (SoundFit(what).Stage, Fit.State);
+
     /// <summary>The standardised rows and defined parameters.</summary>
     public virtual double[] StandardValues(Standard type) => Standardization.Values(Parameters.Values, type);
 
@@ -241,6 +241,7 @@ internal class StoredFit(TableSet tables, Work work)
             new ModelDefaults
             {
                 GroupCount = source.GroupCount,
+                Theta = Setting("parameterization") == "theta",
                 Thresholds = Enumerable
                     .Range(0, stored.Rows)
                     .Where(row => op.Text(row) == Operator.Threshold.Symbol() && group[row] == 1)

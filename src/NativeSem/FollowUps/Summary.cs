@@ -188,6 +188,7 @@ internal sealed class Summary(StoredFit fit)
         );
         Row("Shift parameter", "chisq.shift", suffix => suffix == ".scaled" ? Cell($"{prefix}chisq.shift") : "");
         Numbers(
+            ("P-value (Bollen-Stine bootstrap)", prefix + "pvalue.bollen.stine"),
             ("Small-sample version (Yuan-Bentler)", prefix + "chisq.residual.yb"),
             ("  P-value", prefix + "pvalue.residual.yb"),
             ("F statistic", prefix + "F"),
@@ -210,6 +211,7 @@ internal sealed class Summary(StoredFit fit)
                 "standard" => "Standard",
                 "bootstrap" => "Bootstrap",
                 "none" => "None",
+                "first.order" => "First-order",
                 "two.stage" or "robust.sem.nt" => "Sandwich (normal theory)",
                 _ => "Sandwich (robust)",
             }

@@ -144,8 +144,8 @@ internal static class Corrections
                 return new Misfit(double.NaN, df);
             }
 
-            // The correlations follow the thresholds, which get no weight.
-            Matrix measure = NormalWeight.OffDiagonal(implied),
+            // Thresholds and means come first, and get no weight.
+            Matrix measure = Measure(block.Layout!, implied),
                 gamma = block.Covariance.Value,
                 jacobian = solution.Jacobian(group);
             Matrix weighted = weight(solution.State, group).Apply(jacobian, work),
@@ -165,11 +165,36 @@ internal static class Corrections
                     work
                 )
             );
-            statistic += block.Rows * block.Normal.Discrepancy(implied);
+            statistic += block.Rows * new NormalMoments(implied.Mean, block.Normal.Covariance).Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));
         }
 
         return new Misfit(statistic, df, new Projection(solution.All.Partition, parts, work).Trace(whole));
+    }
+
+    // The complete-data information about the slopes, variances and covariances.
+    private static Matrix Measure(OrdinalLayout layout, NormalMoments at)
+    {
+        // The responses' block of the joint precision is their precision given the covariates.
+        (MomentKey[] keys, Matrix k) = (Array.FindAll(layout.Keys, key => key.Kind >= MomentKind.Slope), at.Precision);
+        var measure = new Matrix(keys.Length, keys.Length);
+        for (int row = 0; row < keys.Length; row++)
+        {
+            (MomentKind kind, int a, int b) = keys[row];
+            Span<double> ka = k.Row(a),
+                kb = kind == MomentKind.Slope ? at.Covariance.Row(b) : k.Row(b),
+                cells = measure.Row(row);
+            for (int column = row; column < keys.Length; column++)
+            {
+                (MomentKind other, int c, int d) = keys[column];
+                cells[column] =
+                    kind == MomentKind.Slope
+                        ? (other == kind ? ka[c] * kb[d] : 0)
+                        : ((ka[c] * kb[d]) + (ka[d] * kb[c])) * (a == b ? 0.5 : 1) * (c == d ? 0.5 : 1);
+            }
+        }
+
+        return measure.Mirror();
     }
 
     private static FullWeight ObservedWeight(NormalMoments implied, NormalMoments data, Work work) =>

@@ -85,6 +85,45 @@ internal sealed record Draws(IReadOnlyList<double[]> Rows, int Requested, long S
     public DrawSummary[] Summaries(ParameterTable table, double level, Func<double[], double[]>? function = null) =>
         [.. Columns(table, function).Select(values => Summarize(values, level))];
 
+    /// <summary>The same with another kind of interval around the estimates: lavaan's boot.ci.type.</summary>
+    public DrawSummary[] Summaries(
+        ParameterTable table,
+        double level,
+        double[] estimates,
+        string type,
+        Func<double[], double[]>? function = null
+    ) =>
+        [
+            .. Columns(table, function)
+                .Zip(estimates, (values, estimate) =>
+                {
+                    DrawSummary plain = Summarize(values, level);
+                    if (type == "perc" || !(plain.Sd > 0))
+                    {
+                        return plain;
+                    }
+
+                    double z = Distributions.Critical(level),
+                        bias = Distributions.NormalQuantile(
+                            (double)values.Count(value => value < estimate) / values.Length
+                        );
+                    double Corrected(double side) =>
+                        double.IsFinite(bias)
+                            ? Quantile(values, Distributions.NormalCdf((2 * bias) + (side * z)))
+                            : double.NaN;
+                    (double lower, double upper) = type switch
+                    {
+                        "basic" => ((2 * estimate) - plain.Upper, (2 * estimate) - plain.Lower),
+                        "norm" => (
+                            (2 * estimate) - values.Average() - (z * plain.Sd),
+                            (2 * estimate) - values.Average() + (z * plain.Sd)
+                        ),
+                        _ => (Corrected(-1), Corrected(1)),
+                    };
+                    return plain with { Lower = lower, Upper = upper };
+                }),
+        ];
+
     private static double Sd(double[] values)
     {
         if (values.Length < 2)

@@ -57,14 +57,31 @@ internal sealed record LikelihoodInformation(IReadOnlyList<ISampleEvidence> Evid
         return directions.Sum(expected ? group => groups[group].Information : WithBending, Work);
     }
 
-    /// <summary>The mean cross-product of the rows' scores, within directions.</summary>
-    public Bordered FirstOrder(ModelState state, Directions directions, IReadOnlyList<ExpectationStep> rows) =>
+    /// <summary>
+    /// The mean cross-product of the rows' scores, within directions. If apart, the means' scores count as uncorrelated
+    /// with the others.
+    /// </summary>
+    public Bordered FirstOrder(
+        ModelState state,
+        Directions directions,
+        IReadOnlyList<ExpectationStep> rows,
+        bool apart = false
+    ) =>
         directions.Sum(
             group =>
             {
                 NormalMoments implied = state.Groups[group].Normal();
                 Matrix natural = directions.Along(group, state.Groups[group].NaturalJacobian(implied.Precision), Work);
-                return CasewiseScores.Information(rows[group].Complete(implied), natural, Work).Scale(Shares[group]);
+                Completion completion = rows[group].Complete(implied);
+                Matrix sum = CasewiseScores.Information(completion, natural, Work);
+                if (apart)
+                {
+                    // With the means' signs turned, the cross terms cancel.
+                    natural.LeftColumns(implied.Variables).Scale(-1);
+                    sum.Add(CasewiseScores.Information(completion, natural, Work)).Scale(0.5);
+                }
+
+                return sum.Scale(Shares[group]);
             },
             Work
         );

@@ -113,7 +113,12 @@ internal sealed class Standardization(ParameterTable table, Orientation? referen
         {
             Operator.Loading => left / Deviation(state, row.Rhs, row.Group, type),
             Operator.Regression => Deviation(state, row.Rhs, row.Group, type) / left,
-            Operator.Scale => left,
+            Operator.Scale => type == Standard.Latent
+                ? 1
+                : 1
+                    / state.Values[
+                        Array.Find(structure.Groups[row.Group].Scales, slot => slot.I == structure.Nodes[row.Lhs]).Row
+                    ],
             Operator.Covariance when row.IsVariance => 1 / (left * left),
             Operator.Covariance => 1
                 / (Residual(state, row.Lhs, row.Group, type) * Residual(state, row.Rhs, row.Group, type)),

@@ -9,6 +9,7 @@ internal sealed class DefaultRows
     private readonly ModelDefaults defaults;
     private readonly List<Parameter> rows = [];
     private readonly HashSet<Cell> written = [];
+    private readonly HashSet<string> markers = [];
     private readonly Dictionary<string, int> indicatorCounts = [];
     private readonly Dictionary<string, int> factorCounts = [];
 
@@ -24,7 +25,9 @@ internal sealed class DefaultRows
         {
             for (int k = 1; k <= defaults.Thresholds[name]; k++)
             {
-                builder.Add(new(name, Operator.Threshold, $"t{k}", 0) { Free = true });
+                builder.Add(
+                    FreeOrZero(name, Operator.Threshold, $"t{k}", defaults.AutoThresholds ?? defaults.Automatic)
+                );
             }
         }
 
@@ -73,12 +76,16 @@ internal sealed class DefaultRows
             {
                 int count = indicatorCounts[row.Lhs] = indicatorCounts.GetValueOrDefault(row.Lhs) + 1;
                 factorCounts[row.Rhs] = factorCounts.GetValueOrDefault(row.Rhs) + 1;
-                isUnit = count == 1 && (defaults.AutoFixFirst ?? !defaults.StdLv);
+                markers.UnionWith(count == 1 ? [row.Rhs] : []);
+                isUnit =
+                    count == 1
+                    && (defaults.AutoFixFirst ?? (defaults.Automatic && !defaults.StdLv))
+                    && !defaults.CodedLoadings;
             }
             else if (row.Op != Operator.Regression)
             {
                 written.Add(row.Cell.Key);
-                isUnit = row.IsVariance && HasUnitVariance(row.Lhs);
+                isUnit = row.IsVariance && HasUnitVariance(row.Lhs) && !(defaults.Theta && IsOrdinal(row.Lhs));
             }
 
             rows.Add(isUnit ? row with { Free = false, Value = 1 } : row);
@@ -91,7 +98,7 @@ internal sealed class DefaultRows
     private void AddVariances(IReadOnlyList<Parameter> user)
     {
         var soleIndicators = new HashSet<string>();
-        foreach (Parameter row in defaults.AutoFixSingle ?? true ? user : [])
+        foreach (Parameter row in defaults.AutoFixSingle ?? defaults.Automatic ? user : [])
         {
             if (
                 row.Op == Operator.Loading
@@ -111,7 +118,7 @@ internal sealed class DefaultRows
                 Add(
                     soleIndicators.Contains(name) && !IsOrdinal(name)
                         ? FreeOrZero(name, Operator.Covariance, name, free: false)
-                        : Variance(name, defaults.AutoVar ?? true)
+                        : Variance(name, defaults.AutoVar ?? defaults.Automatic)
                 );
             }
         }
@@ -124,12 +131,12 @@ internal sealed class DefaultRows
 
     private void AddCovariances()
     {
-        if (defaults.AutoCovLvX ?? true)
+        if (defaults.AutoCovLvX ?? defaults.Automatic)
         {
             AddPairs(roles.Latent.FindAll(name => !roles.Has(name, Role.Indicator | Role.Outcome)));
         }
 
-        if (defaults.AutoCovY ?? true)
+        if (defaults.AutoCovY ?? defaults.Automatic)
         {
             AddPairs([.. roles.Latent.FindAll(IsLastOutcome), .. roles.Observed.FindAll(IsLastOutcome)]);
         }
@@ -177,15 +184,32 @@ internal sealed class DefaultRows
         {
             // A modelled covariate keeps its mean in a growth model too: fixing it to 0 would bias every estimate.
             Add(
-                roles.IsCovariate(name) && !IsOrdinal(name) && (defaults.FixedX || defaults.IntOvFree != false)
+                roles.IsCovariate(name)
+                && !IsOrdinal(name)
+                && (defaults.FixedX || defaults.IntOvFree != false || !defaults.Automatic)
                     ? CovariateMoment(name, Operator.Intercept, "")
-                    : FreeOrZero(name, Operator.Intercept, "", !IsOrdinal(name) && (defaults.IntOvFree ?? !growth))
+                    : FreeOrZero(
+                        name,
+                        Operator.Intercept,
+                        "",
+                        !IsOrdinal(name)
+                            && (defaults.IntOvFree ?? !growth)
+                            && !(defaults.MarkerIntZero && markers.Contains(name))
+                    )
             );
         }
 
         foreach (string name in roles.Latent)
         {
-            Add(FreeOrZero(name, Operator.Intercept, "", defaults.IntLvFree ?? growth));
+            Add(
+                FreeOrZero(
+                    name,
+                    Operator.Intercept,
+                    "",
+                    (defaults.IntLvFree ?? (growth || defaults.MarkerIntZero || defaults.CodedIntercepts))
+                        && !(defaults.MarkerIntZero && markers.Contains(name))
+                )
+            );
         }
     }
 }

@@ -108,7 +108,11 @@ internal sealed class GroupEquality
             "means" => Holds("intercepts") && !Holds("means"),
             "lv.variances" => defaults.StdLv && Holds("loadings") && !Holds("lv.variances"),
             "intercepts" => defaults.Thresholds.ContainsKey(row.Lhs) && Holds("thresholds") && !Holds("intercepts"),
-            _ => row.Op == Operator.Scale && defaults.Thresholds[row.Lhs] > 1 && Holds("thresholds"),
+            "residuals" => defaults.Theta
+                && defaults.Thresholds.GetValueOrDefault(row.Lhs) > 1
+                && Holds("thresholds")
+                && !Holds("residuals"),
+            _ => row.Op == Operator.Scale && !defaults.Theta && defaults.Thresholds[row.Lhs] > 1 && Holds("thresholds"),
         };
 
     private HashSet<Cell> Exempt(IReadOnlyList<Parameter> rows)

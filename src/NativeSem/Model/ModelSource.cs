@@ -31,10 +31,13 @@ internal sealed class ModelSource
     /// <summary>The groups of a table, or 0 for syntax, which fits any count.</summary>
     public int GroupCount { get; private init; }
 
+    /// <summary>A warning about the model for a number of groups, or null.</summary>
+    public Func<int, ModelDefaults, string?> Caution { get; private init; } = (_, _) => null;
+
     public static ModelSource FromSyntax(string text)
     {
         var model = new WrittenModel(ModelParser.Parse(text, "the model"));
-        return new(model.Roles, model.Expand);
+        return new(model.Roles, model.Expand) { Caution = model.Caution };
     }
 
     public static ModelSource FromTable(Table table)

@@ -17,9 +17,12 @@ internal static class OrdinalRows
         int count = roles.Has(row.Lhs, Role.Latent) ? 0 : defaults.Thresholds.GetValueOrDefault(row.Lhs);
         return row.Op switch
         {
-            Operator.Covariance => count > 0 && modified
+            Operator.Scale when defaults.Theta && modified =>
+                $"the scale of '{row.Lhs}' is not a parameter in the theta parameterisation. Use its residual "
+                    + $"variance instead: {row.Lhs} ~~ {row.Lhs}.",
+            Operator.Covariance => count > 0 && modified && !defaults.Theta
                 ? $"the residual variance of the ordinal variable '{row.Lhs}' is not a parameter in the delta "
-                    + $"parameterisation, the only one supported. Use its scale instead: {row.Lhs} ~*~ {row.Lhs}."
+                    + $"parameterisation. Use its scale, {row.Lhs} ~*~ {row.Lhs}, or parameterization = 'theta'."
                 : null,
             _ when count == 0 => $"'{row.Cell}' needs '{row.Lhs}' to be an ordinal variable of the data. "
                 + "Name it in the option ordered, or remove this parameter.",

@@ -21,6 +21,9 @@ internal sealed record Parameter(string Lhs, Operator Op, string Rhs, int Group)
     /// <summary>A row that estimation needs and reports leave out, such as a saturated correlate.</summary>
     public bool Hidden { get; init; }
 
+    /// <summary>A scale in the theta parameterisation, where it is no parameter.</summary>
+    public bool FollowsVariance { get; init; }
+
     public double Lower { get; init; } = double.NegativeInfinity;
 
     public double Upper { get; init; } = double.PositiveInfinity;

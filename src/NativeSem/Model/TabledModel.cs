@@ -48,9 +48,31 @@ internal sealed class TabledModel
         List<Parameter> all =
         [
             .. rows.Select(row =>
-                row.Exogenous && !defaults.FixedX ? row with { Exogenous = false, Free = true, User = false } : row
+                row.Exogenous && !defaults.FixedX
+                    ? row with
+                    {
+                        Exogenous = false,
+                        Free = true,
+                        User = false,
+                    }
+                    : row with
+                    {
+                        FollowsVariance = defaults.Theta && row.Op == Operator.Scale,
+                    }
             ),
         ];
+        HashSet<(string, int)> scaled =
+        [
+            .. rows.Where(row => row.Op == Operator.Scale).Select(row => (row.Lhs, row.Group)),
+        ];
+        all.AddRange(
+            rows.Where(row => defaults.Theta && row.Op == Operator.Threshold && scaled.Add((row.Lhs, row.Group)))
+                .Select(row => new Parameter(row.Lhs, Operator.Scale, row.Lhs, row.Group)
+                {
+                    Value = 1,
+                    FollowsVariance = true,
+                })
+        );
         var equality = new GroupEquality(Roles, defaults);
         if (defaults.Means && !Roles.HasIntercepts)
         {
@@ -91,6 +113,9 @@ internal sealed class TabledModel
             : defaults.Orthogonal && rows.Any(row => !row.IsVariance && IsDefaultLatentMoment(row)) ? "orthogonal"
             : equality.Ties(table.Parameters).Exists(tie => table.Coordinate[tie.First] != table.Coordinate[tie.Second])
                 ? "group.equal"
+            : defaults.CodedLoadings || defaults.CodedIntercepts ? "effect.coding"
+            : defaults.MarkerIntZero ? "marker.int.zero"
+            : defaults.PositiveVariances != default ? "bounds"
             : null;
     }
 

@@ -52,6 +52,7 @@ internal sealed class WrittenModel
             (int group, int index) = Math.DivRem(i, template.Count);
             Parameter row = group == 0 ? template[index] : equality.InLaterGroup(template[index], group);
             rows[i] = index < written.Length ? Modify(row, parsed.Elements[index], defaults.GroupCount) : row;
+            rows[i] = Bounded(rows[i] with { FollowsVariance = defaults.Theta && row.Op == Operator.Scale }, defaults);
         }
 
         List<(int First, int Second)> ties = equality.Ties(rows);
@@ -73,8 +74,70 @@ internal sealed class WrittenModel
             Roles.Latent,
             Roles.Covariates,
             defaults.GroupCount,
-            new(ties, parsed.Relations, RowLabels.ByPosition)
+            new(ties, [.. parsed.Relations, .. EffectCoding(rows, defaults)], RowLabels.ByPosition)
         );
+    }
+
+    /// <summary>A warning of labels that tie a parameter across groups, which is seldom meant; or null.</summary>
+    public string? Caution(int groups, ModelDefaults defaults) =>
+        groups > 1
+        && parsed
+            .Elements.Where(element => element.Modifiers is { Labels: [{ Length: > 0 }], LabelsRefer: false })
+            .Select(element => element.Modifiers!.Labels![0])
+            .Distinct()
+            .ToArray()
+            is [string first, ..] labels
+        && defaults.GroupEqual.Count == 0
+            ? $"One label serves all groups, which makes its parameter equal across them: {Wording.Names(labels)}. "
+                + $"For a parameter in each group, write c({first}1, {first}2)*. If the equality is meant, write "
+                + $"c({first}, {first})*."
+            : null;
+
+    private Parameter Bounded(Parameter row, ModelDefaults defaults) =>
+        row is { IsVariance: true, Free: true, Lower: < 0 }
+        && (Roles.Has(row.Lhs, Role.Latent) ? defaults.PositiveVariances.Latent : defaults.PositiveVariances.Observed)
+            ? row with
+            {
+                Lower = 0,
+            }
+            : row;
+
+    // Little, Slegers and Card's (2006) constraints, for each factor whose loadings or intercepts are all free.
+    private static IReadOnlyList<Relation> EffectCoding(Parameter[] rows, ModelDefaults defaults)
+    {
+        if (!defaults.CodedLoadings && !defaults.CodedIntercepts)
+        {
+            return [];
+        }
+
+        var intercepts = rows.Index()
+            .Where(row => row.Item.Op == Operator.Intercept)
+            .ToDictionary(row => (row.Item.Lhs, row.Item.Group), row => row.Index);
+        static string Line(string[] labels, int total) =>
+            $"{labels[0]} == {string.Join(" - ", labels.Skip(1).Prepend($"{total}"))}";
+        IEnumerable<string> Sum(int[] some, int total) =>
+            some.All(row => row >= 0 && rows[row].Free)
+                ? [Line([.. some.Select(row => RowLabels.ByPosition[row])], total)]
+                : [];
+        IEnumerable<string> lines = Enumerable
+            .Range(0, rows.Length)
+            .Where(row => rows[row].Op == Operator.Loading)
+            .GroupBy(row => (rows[row].Lhs, rows[row].Group))
+            .SelectMany(loadings =>
+                (defaults.CodedLoadings ? Sum([.. loadings], loadings.Count()) : []).Concat(
+                    defaults.CodedIntercepts
+                        ? Sum(
+                            [
+                                .. loadings.Select(row =>
+                                    intercepts.GetValueOrDefault((rows[row].Rhs, rows[row].Group), -1)
+                                ),
+                            ],
+                            0
+                        )
+                        : []
+                )
+            );
+        return ModelParser.Parse(string.Join('\n', lines), "effect.coding").Relations;
     }
 
     private static void ShowTie(Parameter[] rows, int row, int first)

@@ -10,31 +10,35 @@ internal static class ImpliedMoments
         (NormalMoments)(path.Moments ??= new NormalMoments(path.Mean, path.Covariance, path.Work));
 
     /// <summary>
-    /// Beside a block's plain moments: without a shear, and for ordinal items zeros and correlations.
+    /// Beside a block's plain moments: without a shear, and with latent responses on the scale of the first stage.
     /// </summary>
     public static NormalMoments Plain(this ModelState state, int group)
     {
         PathState path = state.Groups[group];
-        return state.Structure.IsOrdinal
-            ? new NormalMoments(
-                new double[path.Mean.Length],
-                Elimination.Rescaled(path.Covariance, DeltaParameterization.Scales(path.Model, state.Values))
-            )
-            : path.Normal().Plain(path.Model.Units);
+        if (state.Structure.Layout is not OrdinalLayout layout)
+        {
+            return path.Normal().Plain(path.Model.Units);
+        }
+
+        // An ordinal variable's own intercept is part of its thresholds.
+        double[] scales = ResponseMoments.Scales(path.Model, state.Values),
+            explained = layout.Slopes(path.Covariance).Times(path.Mean);
+        return new NormalMoments(
+            [.. path.Mean.Select((mean, i) => layout.IsOrdinal(i) ? scales[i] * explained[i] : mean)],
+            Elimination.Rescaled(path.Covariance, scales)
+        );
     }
 
     /// <summary>β(θ).</summary>
     public static double[] Vector(this ModelState state, int group) =>
-        state.Structure.IsOrdinal
-            ? DeltaParameterization.Moments(state, group)
-            : state.Groups[group].Normal().ToVector();
+        state.Structure.IsOrdinal ? ResponseMoments.Moments(state, group) : state.Groups[group].Normal().ToVector();
 
     /// <summary>Δ′: a row for each of the group's fitted coordinates. It is kept, so it must not be changed.</summary>
     public static Matrix Jacobian(this ModelState state, int group)
     {
         PathState path = state.Groups[group];
         return path.MomentJacobian ??= state.Structure.IsOrdinal
-            ? DeltaParameterization.Jacobian(state, group, Rows(path, path.MeanJacobian, path.Basis, 1))
+            ? ResponseMoments.Jacobian(state, group, Rows(path, path.MeanJacobian, path.Basis, 1))
             : Rows(path, path.MeanJacobian, path.Basis, 1);
     }
 

@@ -1,4 +1,5 @@
 using NativeSem.Data;
+using NativeSem.Model;
 using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
@@ -9,7 +10,7 @@ namespace NativeSem.Moments;
 /// </summary>
 /// <param name="Rows">The number of rows.</param>
 /// <param name="Units">The standard units.</param>
-/// <param name="Normal">The mean and covariance; for ordinal items, zeros and the polychoric correlations.</param>
+/// <param name="Normal">The mean and covariance; for ordinal items, those of their latent responses.</param>
 /// <param name="Vector">The moments that are fitted.</param>
 /// <param name="Covariance">Γ, the covariance of √N times the vector, that errors and tests use.</param>
 internal sealed record MomentBlock(
@@ -48,15 +49,17 @@ internal sealed record MomentBlock(
             new(() => NormalWeight.CrossCovariance(moments, Matrix.Identity(moments.Variables)))
         );
 
-    /// <summary>The weight that is the identity on the raw moments. Those of ordinal items have no units.</summary>
-    public IWeight RawWeight()
-    {
-        double[] scales = Units.Scale.All(scale => scale == 1)
-            ? Vectors.Filled(Vector.Length, 1)
-            : MomentLayout.Scales(Units.Scale);
-        var plain = new DiagonalWeight([.. scales.Select(scale => scale * scale)]);
-        return Units.Unshear is null ? plain : new UnshearedWeight(plain, Units.Unshear);
-    }
+    /// <summary>The moments in the vector, unless they are all the means and covariances.</summary>
+    public OrdinalLayout? Layout { get; init; }
+
+    /// <summary>The raw size of one standard unit of each plain moment.</summary>
+    public double[] Sizes() => Layout?.Sizes(Units.Scale) ?? MomentLayout.Scales(Units.Scale);
+
+    /// <summary>A weight that is diagonal in the plain moments.</summary>
+    public IWeight PlainWeight(IEnumerable<double> diagonal) =>
+        Units.Unshear is null
+            ? new DiagonalWeight([.. diagonal])
+            : new UnshearedWeight(new DiagonalWeight([.. diagonal]), Units.Unshear);
 
     /// <summary>A covariance of the vector, as one of the plain moments.</summary>
     public Matrix Unsheared(Matrix covariance, Work work) =>

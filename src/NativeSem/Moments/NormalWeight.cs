@@ -71,26 +71,6 @@ internal sealed class NormalWeight : IWeight
     public Matrix SandwichInPlace(Matrix symmetric, Work work) =>
         Apply(Reflection.Apply(Apply(symmetric, symmetric, work), Reflect.Swap, work), symmetric, work);
 
-    /// <summary>W_c for the covariances alone, without the means and variances.</summary>
-    public static Matrix OffDiagonal(NormalMoments at)
-    {
-        int p = at.Variables;
-        var weight = new Matrix(p * (p - 1) / 2, p * (p - 1) / 2);
-        foreach ((int row, (int a, int b)) in MomentLayout.Pairs(p).Where(pair => pair.Second > pair.First).Index())
-        {
-            Span<double> ka = at.Precision.Row(a),
-                kb = at.Precision.Row(b),
-                cells = weight.Row(row);
-            for (int c = 0; c < p - 1; cells = cells[(p - ++c)..])
-            {
-                Vectors.Set(cells[..(p - c - 1)], ka[c], kb[(c + 1)..]);
-                Vectors.Add(cells[..(p - c - 1)], kb[c], ka[(c + 1)..]);
-            }
-        }
-
-        return weight;
-    }
-
     /// <summary>The rows of W_c⁻¹ for the moments of Az: their covariance with the moments of z.</summary>
     public static Matrix CrossCovariance(NormalMoments at, Matrix weights)
     {

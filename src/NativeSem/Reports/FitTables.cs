@@ -183,6 +183,8 @@ internal static class FitTables
                 ["meanstructure"] = Flag(plan.HasMeans || plan.Data.IsOrdinal),
                 ["std.lv"] = Flag(options.Defaults.StdLv),
                 ["ordered"] = Flag(plan.Data.IsOrdinal),
+                ["parameterization"] = plan.Data.IsOrdinal && options.Defaults.Theta ? "theta" : "delta",
+                ["likelihood"] = method.Wishart ? "wishart" : "normal",
                 ["group"] = options.Group ?? "",
                 ["aux"] = string.Join(", ", options.Aux.Order(StringComparer.Ordinal)),
                 ["composites"] = string.Join(", ", plan.Variables.Where(options.Composites.ContainsKey)),

@@ -252,6 +252,17 @@ internal sealed class Lexer
             : throw Error(start, "the back quotes hold no name. Put one between them.");
     }
 
+    /// <summary>Whether a lone name and a closing bracket follow, as in the label (a).</summary>
+    public bool PeekBracketedName()
+    {
+        int end = text.IndexOf(')', position);
+        return end > 0
+            && text.AsSpan(position..end).Trim().ToString() is [char first, ..] name
+            && char.IsLetter(first)
+            && name != "Inf"
+            && name.All(c => char.IsLetterOrDigit(c) || c is '.' or '_');
+    }
+
     private string Slice(int start, int end) =>
         end - start <= ModelLimits.NameLength
             ? text[start..end]
@@ -292,20 +303,21 @@ internal sealed class Lexer
         return c switch
         {
             ';' => new(TokenKind.EndOfStatement, start),
-            ':' => throw Error(
+            ':' when Current.Text.ToUpperInvariant() is "LEVEL" or "GROUP" or "BLOCK" or "CLASS" => throw Error(
                 start,
-                Current.Text.ToUpperInvariant() is "LEVEL" or "GROUP" or "BLOCK" or "CLASS"
-                    ? $"'{Current.Text}:' blocks are not supported. Models have one level; for groups, write one model "
-                        + "with c() modifiers and use the option group."
-                    : "interactions with ':' are not supported. Add the product to the data as a column; "
-                        + "if its name holds a colon, put it in back quotes."
+                $"'{Current.Text}:' blocks are not supported. Models have one level; for groups, write one model with "
+                    + "c() modifiers and use the option group."
             ),
             '\uFFFD' => throw Error(
                 start,
                 "this character was lost in decoding. Save the model as UTF-8, or read it in its own encoding."
             ),
             '*' when Follows("*") => new(TokenKind.Punctuation, start, Mark: '^'),
-            '+' or '-' or '*' or '/' or '^' or '(' or ')' or ',' or '?' => new(TokenKind.Punctuation, start, Mark: c),
+            '+' or '-' or '*' or '/' or '^' or '(' or ')' or ',' or '?' or ':' => new(
+                TokenKind.Punctuation,
+                start,
+                Mark: c
+            ),
             _ => throw Error(
                 start,
                 $"the character {(char.IsControl(c) ? "" : $"'{c}' ")}(U+{(int)c:X4}) has no "

@@ -137,7 +137,8 @@ internal sealed class ModelParser
 
     private void ReadLeftName()
     {
-        Token name = lexer.Current.Kind == TokenKind.Name ? lexer.Advance() : throw lexer.Unexpected("a variable");
+        Token name =
+            lexer.Current.Kind == TokenKind.Name ? WithProduct(lexer.Advance()) : throw lexer.Unexpected("a variable");
         if (lexer.Current.Mark is '(' or '*')
         {
             throw lexer.Current.Mark == '(' && name.Text is "efa" or "rv" or "prior"
@@ -173,7 +174,7 @@ internal sealed class ModelParser
             modifiers = Modifiers.Merge(modifiers, ModifierParser.Parse(lexer), place);
         }
 
-        Token last = lexer.Advance();
+        Token last = WithProduct(lexer.Advance());
         if (last.Kind == TokenKind.Name)
         {
             CountVariable(last, op != Operator.Threshold);
@@ -192,6 +193,22 @@ internal sealed class ModelParser
                 ),
         };
     }
+
+    // x:z names the product of two variables.
+    private Token WithProduct(Token first) =>
+        first.Kind == TokenKind.Name && lexer.Accept(':')
+            ? first with
+            {
+                Text =
+                    first.Text
+                    + ":"
+                    + (
+                        lexer.Current.Kind == TokenKind.Name
+                            ? lexer.Advance().Text
+                            : throw lexer.Unexpected("a variable")
+                    ),
+            }
+            : first;
 
     private void CountVariable(Token name, bool isVariable = true)
     {
@@ -214,9 +231,10 @@ internal sealed class ModelParser
         }
 
         int index = termOfName[term.Name];
-        Modifiers merged = Modifiers.Merge(terms[index].Modifiers, term.Modifiers, term.Place)
-            ?? throw term.Place.Error("this term is a duplicate of an earlier one in the formula. Remove one.");
-        terms[index] = terms[index] with { Modifiers = merged };
+        terms[index] = terms[index] with
+        {
+            Modifiers = Modifiers.Merge(terms[index].Modifiers, term.Modifiers, term.Place),
+        };
     }
 
     private void AddElement(Element element, int firstOfFormula)

@@ -77,6 +77,14 @@ internal static class ModifierParser
 
     private static Entry ReadEntry(Lexer lexer, bool enclosed)
     {
+        if (lexer.Current.Mark == '(' && lexer.PeekBracketedName())
+        {
+            lexer.Advance();
+            Entry inner = ReadEntry(lexer, enclosed: true);
+            lexer.Expect(')');
+            return inner;
+        }
+
         Token token = lexer.Current;
         if (
             token.Kind == TokenKind.Quoted

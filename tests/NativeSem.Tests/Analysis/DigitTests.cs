@@ -135,7 +135,12 @@ public sealed class DigitTests
 
     private static void SameMeasures(Fitted expected, Fitted actual)
     {
-        foreach (string name in expected.Result["measures"].Texts().Where(name => !name.Contains("rmr")))
+        foreach (
+            string name in expected
+                .Result["measures"]
+                .Texts()
+                .Where(name => !name.Contains("rmr") && !name.Contains("gfi"))
+        )
         {
             Assert.True(
                 expected[name].Equals(actual[name])

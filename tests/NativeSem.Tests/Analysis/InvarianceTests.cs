@@ -82,7 +82,7 @@ public sealed partial class InvarianceTests
                 // These have units, or weigh the variables as they are coded.
                 Dictionary<string, double> numbers = fit.Result["measures"]
                     .Texts()
-                    .Where(name => !Regex.IsMatch(name, "rmr|logl|aic|bic"))
+                    .Where(name => !Regex.IsMatch(name, "rmr|gfi|logl|aic|bic"))
                     .ToDictionary(name => name, name => fit[name]);
                 numbers["errors"] = fit.Column("se").Any(se => se > 0) ? 1 : double.NaN;
                 if (restricted["df"] > fit["df"] && double.IsFinite(fit["rmsea"] + restricted["rmsea"]))

@@ -73,6 +73,29 @@ public sealed class DerivativeTests
             Problems.Of(model, "'ordered': true, 'missing': 'pairwise', " + options, Samples.Survey(600).Ordinal())
         );
 
+    [Theory]
+    [InlineData("f =~ x1 + x2 + x3 + x4; f ~ z1 + z2; x2 ~ z1", "")]
+    [InlineData("x1 ~ z1; x4 ~ x1 + z2; x2 ~ x4 + x1", "")]
+    [InlineData("x1 ~ z1; x4 ~ x1 + z2; x2 ~ x4 + x1", "'parameterization': 'theta'")]
+    [InlineData(
+        "f =~ x1 + x2 + x4; f ~ z1",
+        "'conditional.x': false, 'group': 'group', 'group.equal': ['loadings', 'thresholds']"
+    )]
+    [InlineData(
+        "f =~ x1 + x2 + x4; f ~ z1",
+        "'parameterization': 'theta', 'group': 'group', 'group.equal': ['loadings', 'thresholds']"
+    )]
+    public void The_Jacobian_of_mixed_moments_equals_finite_differences(string model, string options) =>
+        CheckMoments(
+            Problems.Of(
+                model,
+                "'ordered': ['x1', 'x2'], 'missing': 'pairwise', " + options,
+                Samples.Survey(600).With("x1", Cut).With("x2", Cut)
+            )
+        );
+
+    private static double Cut(double value, int row) => Math.Clamp(Math.Round(value), 0, 2);
+
     private static double[] CheckMoments(Problem problem)
     {
         double[] theta = Away(problem);

@@ -67,7 +67,7 @@ internal static class Scenario
     /// <summary>The first threshold of the first item, and the polychoric correlation.</summary>
     public static (double Value, double Variance)[] Polychoric(Column first, Column second)
     {
-        OrdinalMoments moments = Polychorics.Estimate(
+        OrdinalMoments moments = OrdinalStage.Estimate(
             new Sample([first, second]),
             [OrdinalScale.Of([first]), OrdinalScale.Of([second])],
             "",

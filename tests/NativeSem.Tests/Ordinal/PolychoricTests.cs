@@ -146,7 +146,7 @@ public sealed class PolychoricTests
             "category 'mid' of the item 'u' is empty in imputation 1",
             Assert
                 .Throws<SemException>(() =>
-                    Polychorics.Estimate(new Sample([first]), [scale], " in imputation 1", Work.Quiet)
+                    OrdinalStage.Estimate(new Sample([first]), [scale], " in imputation 1", Work.Quiet)
                 )
                 .Message
         );
@@ -193,7 +193,7 @@ public sealed class PolychoricTests
     private static OrdinalMoments Estimate(double[][] items, int threads = 1)
     {
         IReadOnlyList<Column> columns = TableOf(items).Columns;
-        return Polychorics.Estimate(
+        return OrdinalStage.Estimate(
             new Sample(columns),
             [.. columns.Select(column => OrdinalScale.Of([column]))],
             " here",

@@ -25,13 +25,53 @@ internal sealed record FitOptions(Options Given)
         new()
         {
             Type = Enum.Parse<ModelType>(
-                Given.Choice(new("type", "R and Python have a function for each", "`sem`"), "sem", "cfa", "growth")
-                    ?? "sem",
+                Given.Choice(
+                    new("type", "R and Python have a function for each", "`sem`"),
+                    "sem",
+                    "cfa",
+                    "growth",
+                    "lavaan"
+                ) ?? "sem",
                 ignoreCase: true
             ),
             StdLv = Given.Flag(new("std.lv", "Factors have variance 1, and each first loading is positive"), false),
             Orthogonal = Given.Flag(new("orthogonal", "Factors are uncorrelated"), false),
-            GroupEqual = NonEmpty(Given.Texts(new("group.equal", "The kinds of parameter that groups share"))),
+            Theta =
+                Given.Choice(
+                    new(
+                        "parameterization",
+                        "With `theta`, ordinal variables have residual variances in place of scales",
+                        "`delta`"
+                    ),
+                    "delta",
+                    "theta"
+                ) == "theta",
+            CodedLoadings = Coded(Given, "loadings"),
+            CodedIntercepts = Coded(Given, "intercepts"),
+            MarkerIntZero = Given.Flag(
+                new("marker.int.zero", "Each factor's first intercept is 0, and its mean is free"),
+                false
+            ),
+            PositiveVariances = Given.Choice(
+                new(
+                    "bounds",
+                    "Keeps all variances, those of observed variables or those of factors from falling below 0",
+                    "`none`"
+                ),
+                "none",
+                "pos.var",
+                "pos.ov.var",
+                "pos.lv.var"
+            )
+                is string bounds
+                ? (bounds is "pos.var" or "pos.ov.var", bounds is "pos.var" or "pos.lv.var")
+                : default,
+            GroupEqual =
+            [
+                .. NonEmpty(Given.Texts(new("group.equal", "The kinds of parameter that groups share")))
+                    .Select(kind => kind.ToLowerInvariant()),
+            ],
+            AutoThresholds = Given.Flag(new("auto.th", "Thresholds are free", AsLavaan)),
             GroupPartial = NonEmpty(Given.Texts(new("group.partial", "Parameters that they do not share after all"))),
             AutoFixFirst = Given.Flag(new("auto.fix.first", "Each factor's first loading is 1", AsLavaan)),
             AutoFixSingle = Given.Flag(new("auto.fix.single", "A sole indicator has no residual", AsLavaan)),
@@ -44,6 +84,39 @@ internal sealed record FitOptions(Options Given)
 
     public bool? FixedX { get; init; } =
         Given.Flag(new("fixed.x", "Covariates keep their sample moments", "True if complete, under a likelihood"));
+
+    public bool? ConditionalX { get; } =
+        Given.Flag(
+            new(
+                "conditional.x",
+                "Ordinal models are fitted [given their covariates](ordinal.md)",
+                "True with ordinal variables"
+            )
+        );
+
+    public bool StdOv { get; } =
+        Given.Flag(new("std.ov", "Continuous variables are standardised first, in each group"), false);
+
+    public string? Constraints { get; } =
+        Given.Texts(new("constraints", "Further lines of the model"), "text, or its lines") is string[] more
+            ? string.Join('\n', more)
+            : null;
+
+    public bool Wishart { get; } =
+        Given.Choice(
+            new("likelihood", "`wishart` divides by N − 1; for complete data", "`normal`"),
+            "normal",
+            "wishart"
+        ) == "wishart";
+
+    public bool MimicsMplus { get; } = Given.Choice("mimic", "lavaan", "Mplus") == "Mplus";
+
+    public bool ObservedBread { get; } =
+        Given.Choice(
+            new("information.bread", "For ordinal errors; lavaan 0.7-3 takes `observed`", "`expected`"),
+            "expected",
+            "observed"
+        ) == "observed";
 
     public bool? Means { get; init; } =
         Given.Flag(new("meanstructure", "Means are modelled", "True with groups, and always under FIML and two-stage"));
@@ -68,13 +141,21 @@ internal sealed record FitOptions(Options Given)
     public string? Se { get; init; } =
         Given.Choice(
             new("se", "The standard errors", "By the method"),
-            ["standard", "robust", .. Sandwiches, "bootstrap", "boot", "none"]
+            ["standard", "robust", .. Sandwiches, "first.order", "bootstrap", "boot", "none"]
         );
 
     public string? Test { get; init; } =
         Given.Choice(
             new("test", "The test of fit; `none` also leaves out the indices", "By the method"),
-            ["standard", "satorra.bentler", "yuan.bentler.mplus", "scaled.shifted", "mean.var.adjusted", "none"]
+            [
+                "standard",
+                "satorra.bentler",
+                "yuan.bentler.mplus",
+                "scaled.shifted",
+                "mean.var.adjusted",
+                "bollen.stine",
+                "none",
+            ]
         );
 
     public string? Information { get; init; } =
@@ -183,14 +264,20 @@ internal sealed record FitOptions(Options Given)
 
     public static FitOptions Read(Options given)
     {
-        const string OneSetting = "lavaan's switch, of which we have one setting";
-        var options = new FitOptions(given);
-        given.Choice(new("parameterization", OneSetting), "delta");
-        given.Choice(new("likelihood", OneSetting), "normal");
-        given.Choice(new("mimic", OneSetting), "lavaan");
-        return given.Flag(new("conditional.x", OneSetting), false)
-            ? throw new SemException("conditional.x = TRUE is not supported: covariates are analysed jointly.")
-            : options;
+        LavaanSpellings.Apply(given);
+        return new FitOptions(given);
+    }
+
+    private static bool Coded(Options given, string kind)
+    {
+        Option option = new(
+            "effect.coding",
+            "`loadings` average 1 and `intercepts` sum to 0 in each factor; true for both"
+        );
+        string[] kinds = given.FlagOrNames(option) is bool all ? (all ? [kind] : []) : NonEmpty(given.Texts(option));
+        return kinds.All(one => one is "loadings" or "intercepts")
+            ? kinds.Contains(kind)
+            : throw new SemException("effect.coding takes 'loadings', 'intercepts' or TRUE.");
     }
 
     private static string Label(JsonElement label) =>

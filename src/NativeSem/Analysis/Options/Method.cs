@@ -17,6 +17,9 @@ internal sealed record Method(Estimator Estimator, string Missing)
     /// <summary>Whether ML's weight in sandwiches is at the model rather than at the saturated moments.</summary>
     public bool Structured { get; init; }
 
+    /// <summary>Whether ML divides by N − 1.</summary>
+    public bool Wishart { get; init; }
+
     public Scaling? Scaling =>
         Test switch
         {

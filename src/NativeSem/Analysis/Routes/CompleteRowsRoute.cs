@@ -8,15 +8,18 @@ namespace NativeSem.Analysis;
 /// <summary>Complete continuous rows: the data, what listwise deletion leaves of them, or one imputation.</summary>
 internal record CompleteRowsRoute(Method Method) : Route(Method)
 {
-    public override string[] Estimators => ["ML", "MLR", "MLM", "MLMV", "MLMVS", "GLS", "ULS", "WLS"];
+    public override string[] Estimators =>
+        ["ML", "MLR", "MLF", "MLM", "MLMV", "MLMVS", "GLS", "ULS", "ULSM", "ULSMV", "DWLS", "WLSM", "WLSMV", "WLS"];
 
     public override (string[] Errors, string[] Tests) Offers =>
         IsMl
             ? (
-                ["standard", "robust.sem", "robust.huber.white"],
+                ["standard", "robust.sem", "robust.huber.white", "first.order"],
                 ["standard", "yuan.bentler.mplus", .. Method.MomentTests]
             )
-            : ([IsEfficient ? "standard" : "robust.sem.nt", "robust.sem"], ["standard", .. Method.MomentTests]);
+        : Discrepancy == Discrepancy.DWLS || Method.Estimator.Test is not null
+            ? (["robust.sem"], ["standard", .. Method.MomentTests])
+        : ([IsEfficient ? "standard" : "robust.sem.nt", "robust.sem"], ["standard", .. Method.MomentTests]);
 
     public override string[] Informations =>
         !IsMl || HasRobustMoments ? ["expected"]
@@ -30,9 +33,16 @@ internal record CompleteRowsRoute(Method Method) : Route(Method)
 
     public override bool IsLikelihood => IsMl;
 
-    public override bool IsEfficient => Discrepancy != Discrepancy.ULS;
+    public override bool IsEfficient => Discrepancy != Discrepancy.ULS && Discrepancy != Discrepancy.DWLS;
 
-    public override bool HasRobustMoments => base.HasRobustMoments || Method.MomentTests.Contains(Method.Test);
+    public override bool TakesWishart =>
+        IsMl && !UsesScores && Method.Se != "first.order" && Method.Test != "bollen.stine";
+
+    public override bool HasRobustMoments =>
+        base.HasRobustMoments || Discrepancy == Discrepancy.DWLS || Method.MomentTests.Contains(Method.Test);
+
+    /// <summary>Like lavaan, least squares and the Wishart likelihood divide by N − 1 throughout.</summary>
+    protected bool DividesByLess => !IsMl || Method.Wishart;
 
     private bool UsesScores => Method.Se == "robust.huber.white" || Method.Test == "yuan.bentler.mplus";
 
@@ -54,7 +64,7 @@ internal record CompleteRowsRoute(Method Method) : Route(Method)
     public override void AddTests(FitTests tests)
     {
         // lavaan's ULS reports the residual-based test as its own.
-        bool byResiduals = !IsEfficient && Method.Test == "standard";
+        bool byResiduals = Discrepancy == Discrepancy.ULS && Method.Test == "standard";
         FitIndices usual = tests.AddPlain(IsEfficient || byResiduals, byResiduals ? tests.ResidualStatistic : null);
         if (!IsEfficient && !byResiduals)
         {
@@ -68,9 +78,8 @@ internal record CompleteRowsRoute(Method Method) : Route(Method)
     /// <summary>Imputations have them from their pooled moments.</summary>
     public override bool HasCorrections(Plan plan) => plan.Imputations > 0 && IsMl;
 
-    /// <summary>Like lavaan, least squares divides by N − 1 throughout.</summary>
     protected MomentBlock Block(int rows, Units units, NormalMoments moments) =>
-        IsMl
+        !DividesByLess
             ? MomentBlock.OfNormal(rows, units, moments)
             : MomentBlock.OfNormal(
                 rows,

@@ -11,9 +11,14 @@ internal sealed class Discrepancy(Func<Plan, FirstStage, MomentBlock, IWeight> w
 {
     public static readonly Discrepancy ML = new((_, _, block) => NormalWeight.Information(block.Normal));
     public static readonly Discrepancy GLS = new(ML.Weight);
-    public static readonly Discrepancy ULS = new((_, _, block) => block.RawWeight());
+    public static readonly Discrepancy ULS = new(
+        (_, _, block) => block.PlainWeight(block.Sizes().Select(size => size * size))
+    );
     public static readonly Discrepancy DWLS = new(
-        (_, _, block) => new DiagonalWeight([.. block.Covariance.Value.Diagonal().Select(variance => 1 / variance)])
+        (plan, _, block) =>
+            block.PlainWeight(
+                block.Unsheared(block.Covariance.Value, plan.Work).Diagonal().Select(variance => 1 / variance)
+            )
     );
     public static readonly Discrepancy WLS = new(InverseCovariance);
 
@@ -23,7 +28,9 @@ internal sealed class Discrepancy(Func<Plan, FirstStage, MomentBlock, IWeight> w
     /// What the objective is divided by. ULS weighs raw moments alike, so its sum of squares has their units.
     /// </summary>
     public double Scale(FirstStage stage) =>
-        this == ULS ? Math.Exp(4 * stage.Blocks.SelectMany(block => block.Units.Scale).Average(Math.Log)) : 1;
+        this == ULS && stage.Blocks[0].Layout is null
+            ? Math.Exp(4 * stage.Blocks.SelectMany(block => block.Units.Scale).Average(Math.Log))
+            : 1;
 
     private static FullWeight InverseCovariance(Plan plan, FirstStage stage, MomentBlock block)
     {
@@ -51,6 +58,7 @@ internal sealed record Estimator(string Name, Discrepancy Discrepancy, string? S
     [
         new("ML", Discrepancy.ML),
         new("MLR", Discrepancy.ML, "robust.huber.white", "yuan.bentler.mplus"),
+        new("MLF", Discrepancy.ML, "first.order"),
         new("MLM", Discrepancy.ML, "robust.sem", "satorra.bentler"),
         new("MLMV", Discrepancy.ML, "robust.sem", "scaled.shifted"),
         new("MLMVS", Discrepancy.ML, "robust.sem", "mean.var.adjusted"),

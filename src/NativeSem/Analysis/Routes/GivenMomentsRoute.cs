@@ -84,11 +84,11 @@ internal sealed record GivenMomentsRoute(Method Method) : CompleteRowsRoute(Meth
         }
 
         // As in lavaan, ML takes the matrix as unbiased and rescales it, while least squares takes it as it is.
-        bool rescale = options.RescaleCovariance ?? IsMl;
+        bool rescale = options.RescaleCovariance ?? !DividesByLess;
         var units = new Units(centre, [.. raw.Diagonal().Select(Math.Sqrt)]);
         Matrix standard = units
             .StandardCovariance(raw)
-            .Scale(Math.Pow((rows - 1.0) / rows, (rescale ? 1 : 0) + (IsMl ? 0 : 1)));
+            .Scale(Math.Pow((rows - 1.0) / rows, (rescale ? 1 : 0) + (DividesByLess ? 1 : 0)));
         units = units.Whitening(standard);
         NormalMoments moments = new NormalMoments(new double[names.Count], standard).Sheared(units);
         return SaturatedMoments.IsRegular(moments)
@@ -131,7 +131,7 @@ internal sealed record GivenMomentsRoute(Method Method) : CompleteRowsRoute(Meth
 
             for (int j = 0; j < i; j++)
             {
-                if (!(Math.Abs(raw[i, j] - raw[j, i]) <= 1e-8 * Math.Sqrt(raw[i, i] * raw[j, j])))
+                if (!(Math.Abs(raw[i, j] - raw[j, i]) <= 1e-5 * Math.Sqrt(raw[i, i] * raw[j, j])))
                 {
                     throw new SemException(
                         $"sample.cov must be finite and symmetric, but it is not for '{names[j]}' and '{names[i]}'."
@@ -140,6 +140,6 @@ internal sealed record GivenMomentsRoute(Method Method) : CompleteRowsRoute(Meth
             }
         }
 
-        return raw.Mirror();
+        return raw.AddTranspose().Scale(0.5);
     }
 }

@@ -7,7 +7,7 @@ namespace NativeSem.Analysis;
 internal static class Independence
 {
     /// <summary>Only continuous variables have means and variances of their own.</summary>
-    public static IEnumerable<Parameter> Rows(Plan plan, bool continuous)
+    public static IEnumerable<Parameter> Rows(Plan plan)
     {
         HashSet<string> exogenous = [.. plan.Table.Parameters.Where(row => row.Exogenous).Select(row => row.Lhs)];
         Parameter Row(string name, Operator op, string other, int group, bool free = true) =>
@@ -24,9 +24,9 @@ internal static class Independence
                 plan.Variables.SelectMany(name =>
                         new[]
                         {
-                            Row(name, Operator.Covariance, name, group, continuous),
+                            Row(name, Operator.Covariance, name, group, !plan.Data.Ordinal.Contains(name)),
                             Row(name, Operator.Intercept, "", group),
-                        }.Take(continuous ? 2 : 1)
+                        }.Take(plan.Data.Ordinal.Contains(name) ? 1 : 2)
                     )
                     .Concat(
                         covariates.SelectMany(

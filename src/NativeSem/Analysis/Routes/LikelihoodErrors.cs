@@ -124,6 +124,20 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
 
     protected override GroupedCovariance? PerRow(Fit fit, string se)
     {
+        if (se == "first.order")
+        {
+            return Factor(
+                fit,
+                Information.FirstOrder(
+                    fit.State,
+                    fit.Solution.Free,
+                    [.. Stage.Saturated.Select(em => em.Step)],
+                    apart: !Plan.HasMeans
+                )
+            )
+                ?.Unwhiten(null, Plan.Work);
+        }
+
         if (se is not ("standard" or "robust.huber.white"))
         {
             return base.PerRow(fit, se);

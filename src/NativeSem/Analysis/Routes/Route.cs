@@ -36,6 +36,8 @@ internal abstract record Route(Method Method)
 
     public virtual bool TakesAuxiliaries => false;
 
+    public virtual bool TakesWishart => false;
+
     /// <summary>Whether a model gets a mean structure unasked.</summary>
     public virtual bool ModelsMeans => false;
 
@@ -55,6 +57,9 @@ internal abstract record Route(Method Method)
 
     public virtual bool HasAdjustedTest => false;
 
+    /// <summary>Whether its moments can be those given the covariates, as with lavaan's conditional.x.</summary>
+    public virtual bool ConditionsOnCovariates => false;
+
     // What reports and follow-ups ask.
 
     /// <summary>What a summary calls it, or null if it has no method for missing data.</summary>
@@ -67,9 +72,6 @@ internal abstract record Route(Method Method)
 
     /// <summary>The suffix of the test that a summary puts first, if that is not the first that there is.</summary>
     public virtual string? LeadingTest => null;
-
-    /// <summary>Why there are no factor scores, or null.</summary>
-    public virtual string? ScoreObstacle => null;
 
     /// <summary>Whether the difference of two unscaled statistics is a chi-square.</summary>
     public virtual bool HasPlainDifference => true;
@@ -116,7 +118,7 @@ internal abstract record Route(Method Method)
     }
 
     /// <summary>The independence model, in which covariates stay correlated.</summary>
-    public virtual IEnumerable<Parameter> BaselineRows(Plan plan) => Independence.Rows(plan, continuous: true);
+    public virtual IEnumerable<Parameter> BaselineRows(Plan plan) => Independence.Rows(plan);
 
     /// <summary>Its estimates, if they have a closed form.</summary>
     public virtual double[]? BaselineStart(Plan plan, FirstStage stage, ModelStructure structure) =>
@@ -142,6 +144,9 @@ internal abstract record Route(Method Method)
     public virtual bool HasCorrections(Plan plan) => false;
 
     public virtual CorrectedIndices Corrected(FitTests tests) => TwoStageCorrections.Of(tests);
+
+    /// <summary>Adds to the measures of pooled estimates those that only pooled moments can give.</summary>
+    public virtual void AddFromPooledMoments(Plan plan, Measures measures, List<string> notes) { }
 
     public virtual IEnumerable<string> Notes(Plan plan) => [];
 

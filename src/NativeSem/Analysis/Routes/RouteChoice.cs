@@ -1,3 +1,5 @@
+using NativeSem.Model;
+
 namespace NativeSem.Analysis;
 
 /// <summary>Step 3: chooses the route and settles its options. A combination either works or is refused here.</summary>
@@ -19,7 +21,10 @@ internal static class RouteChoice
     {
         FitOptions options = model.Options;
         Estimator estimator = Estimator.Named(options.Estimator ?? (data.IsOrdinal ? "WLSMV" : "ML"));
-        var method = new Method(estimator, options.Missing ?? DefaultMissing(model, data, estimator.Name));
+        var method = new Method(estimator, options.Missing ?? DefaultMissing(model, data, estimator.Name))
+        {
+            Wishart = options.Wishart,
+        };
         Refuse($"missing = '{method.Missing}' ", MissingRules(model, data, method));
         Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments");
         if (!route.Estimators.Contains(estimator.Name))
@@ -40,7 +45,9 @@ internal static class RouteChoice
         FitOptions options = model.Options;
         bool complete = data.Incomplete.Count == 0,
             forComplete =
-                estimator is not ("ML" or "MLR" or "FIGLS")
+                estimator is not ("ML" or "MLR" or "MLF" or "FIGLS")
+                || options.Wishart
+                || (options.Defaults.Type == ModelType.Lavaan && !options.MimicsMplus)
                 || options.Means == false
                 || options.Se is "robust.sem"
                 || Method.MomentTests.Contains(options.Test);
@@ -82,12 +89,17 @@ internal static class RouteChoice
         {
             "boot" => "bootstrap",
             "robust" => errors.FirstOrDefault(name => name.StartsWith("robust", StringComparison.Ordinal), "robust"),
-            var given => given ?? (options.Draws is null ? estimator.Se : "bootstrap"),
+            var given => given
+                ?? (options.Draws is null || options.Test == "bollen.stine" ? estimator.Se : "bootstrap"),
         };
         Method method = route.Method with
         {
             Se = Pick("se", se, [.. errors, .. mayBootstrap ? ["bootstrap"] : (string[])[], "none"]),
-            Test = Pick("test", options.Test ?? estimator.Test, [.. tests, "none"]),
+            Test = Pick(
+                "test",
+                options.Test ?? estimator.Test,
+                [.. tests, .. mayBootstrap && route.IsLikelihood ? ["bollen.stine"] : (string[])[], "none"]
+            ),
         };
 
         // The kinds of information that a route offers depend on its errors and its test.
@@ -149,7 +161,7 @@ internal static class RouteChoice
                 "pool.test is for pool = 'estimates': pooled moments are fitted once"
             ),
             (
-                options.Draws is not null && method.Se != "bootstrap",
+                options.Draws is not null && method.Se != "bootstrap" && method.Test != "bollen.stine",
                 "bootstrap gives the number of draws for se = 'bootstrap'"
             ),
             (method.Se == "robust.sem.nt" && route.HasRobustMoments, $"test = '{method.Test}' needs se = 'robust.sem'"),
@@ -160,6 +172,26 @@ internal static class RouteChoice
             (
                 !rows && (options.Group is not null || options.Codebook.HasCodes),
                 "group and na.values need rows of data; for groups, give a sample.cov for each"
+            ),
+            (
+                options.Wishart && !route.TakesWishart,
+                "likelihood = 'wishart' needs ML on complete rows or sample.cov, and errors that do not come from the "
+                    + "rows' scores"
+            ),
+            (
+                options.MimicsMplus
+                    && !(method is { Missing: "fiml" or "ml.x", Estimator.Name: "ML" or "MLR" or "MLF" }),
+                "mimic = 'Mplus' is supported for ML, MLR and MLF under FIML only"
+            ),
+            (options.StdOv && (!rows || model.HasComposites), "std.ov needs rows of data, and no composites"),
+            (options.ObservedBread && !data.IsOrdinal, "information.bread = 'observed' is for ordinal data"),
+            (
+                options.Defaults is { StdLv: true, CodedLoadings: true },
+                "std.lv and effect.coding each set the factors' scales"
+            ),
+            (
+                options.Defaults is { MarkerIntZero: true, CodedIntercepts: true },
+                "marker.int.zero and effect.coding each set the factors' origins"
             ),
             (rows && options.Group is null && options.GroupLabels is not null, "group.label needs the option group"),
         ];

@@ -32,7 +32,9 @@ internal static class TwoStageCorrections
             };
             (model, baseline) = (
                 Fit.Estimate(plan, stage, model.State.Theta, solver),
-                Fit.Baseline(plan, stage, solver)
+                tests.HasOwnBaseline
+                    ? Fit.Estimate(baseline.Plan, stage, baseline.State.Theta, solver)
+                    : Fit.Baseline(plan, stage, solver)
             );
         }
 

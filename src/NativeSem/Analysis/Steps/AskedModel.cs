@@ -13,10 +13,25 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
     {
         ModelSource source = (options.Model, parameterTable) switch
         {
-            (string syntax, null) => ModelSource.FromSyntax(syntax),
+            (string syntax, null) => ModelSource.FromSyntax(
+                options.Constraints is null ? syntax : $"{syntax}\n{options.Constraints}"
+            ),
+            (null, Table) when options.Constraints is not null => throw new SemException(
+                "The option constraints cannot change a parameter table. Add its rows to the table."
+            ),
             (null, Table table) => ModelSource.FromTable(table),
             _ => throw new SemException("Give one model: lavaan syntax in the option 'model', or a parameter table."),
         };
+        if (
+            source.Observed.FirstOrDefault(name => Products.Sources([name], []).Intersect(source.Latent).Any())
+            is string product
+        )
+        {
+            throw new SemException(
+                $"The interaction '{product}' has a latent variable. Only products of observed variables are supported."
+            );
+        }
+
         return
             source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
                 is string latent
@@ -29,7 +44,13 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
     /// <summary>The columns that a fit reads, among the available ones.</summary>
     public string[] Columns(IReadOnlyList<string> available)
     {
-        string[] columns = [.. Composition.Columns.Concat(Options.Group is null ? [] : [Options.Group]).Distinct()];
+        string[] columns =
+        [
+            .. Products
+                .Sources(Composition.Columns, available)
+                .Concat(Options.Group is null ? [] : [Options.Group])
+                .Distinct(),
+        ];
         NumericColumns.Require(columns.Concat(Options.Ordered), available);
         return columns;
     }
@@ -48,7 +69,7 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
 
     public Dataset Select(Table data, Work work, bool screens = true) =>
         new(
-            data,
+            Products.Add(data, Composition.Columns, Options.Codebook),
             new Selection(Composition.Columns)
             {
                 Group = Options.Group,
@@ -60,10 +81,8 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
             work
         );
 
-    /// <summary>
-    /// Whether the model's variables are ordinal. A mix is refused; ordered covariates count as numbers.
-    /// </summary>
-    public bool IsOrdinal(IReadOnlyList<Column> columns, List<string> warnings)
+    /// <summary>The model's ordinal variables. Ordered covariates count as numbers.</summary>
+    public string[] Ordinal(IReadOnlyList<Column> columns, List<string> warnings)
     {
         string[] factors =
         [
@@ -71,7 +90,7 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
         ];
         if (Options.AllOrdered != true && factors.Length + Options.Ordered.Count + Source.Thresholded.Count == 0)
         {
-            return false;
+            return [];
         }
 
         string[] ordinal =
@@ -84,18 +103,12 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
                     || (Options.AllOrdered ?? (factors.Contains(name) && !Options.Composites.ContainsKey(name)))
                 ),
         ];
-        if (ordinal.Length > 0 && ordinal.Length < Source.Observed.Count)
-        {
-            string[] others = [.. Source.Observed.Except(ordinal)];
-            throw new SemException(
-                $"A mix of ordinal variables ({Wording.Names(ordinal)}) with continuous ones or covariates "
-                    + $"({Wording.Names(others)}) is not supported. Make all of them ordinal outcomes, or treat all as "
-                    + "continuous with ordered = FALSE."
-            );
-        }
 
-        string[] numeric = [.. factors.Union(Options.Ordered.Intersect(Composition.Columns)).Except(Options.Aux)];
-        if (ordinal.Length == 0 && numeric.Length > 0 && Options.AllOrdered != false)
+        string[] numeric =
+        [
+            .. factors.Union(Options.Ordered.Intersect(Composition.Columns)).Except(Options.Aux).Except(ordinal),
+        ];
+        if (numeric.Length > 0 && Options.AllOrdered != false)
         {
             warnings.Add(
                 $"Covariates and the items of composites are taken as numbers, ordered factors by their ranks "
@@ -103,6 +116,6 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
             );
         }
 
-        return ordinal.Length > 0;
+        return ordinal;
     }
 }

@@ -16,13 +16,21 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
 
     public bool IsImputed { get; init; }
 
-    public bool IsOrdinal { get; init; }
+    /// <summary>The variables that are taken as ordinal.</summary>
+    public IReadOnlyList<string> Ordinal { get; init; } = [];
+
+    public bool IsOrdinal => Ordinal.Count > 0;
+
+    /// <summary>With std.ov, the raw mean and standard deviation of each sample's columns.</summary>
+    public Units[][] Standardized { get; init; } = [];
 
     /// <summary>The columns that have missing values.</summary>
     public IReadOnlyList<string> Incomplete { get; init; } = [];
 
     /// <summary>The categories of ordinal items, once their route has settled them.</summary>
-    public IReadOnlyList<OrdinalScale> Scales { get; init; } = [];
+    public OrdinalCoding? Coding { get; init; }
+
+    public IReadOnlyList<OrdinalScale> Scales => Coding?.Scales ?? [];
 
     public int EmptyRows { get; init; }
 
@@ -58,25 +66,19 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
             )
             {
                 Moments = [.. covariances, .. means],
-                IsOrdinal = model.IsOrdinal([], warnings),
+                Ordinal = model.Ordinal([], warnings),
                 Warnings = warnings,
             };
         }
 
         Dataset[] sets = model.Options.Imputed ? ImputationList.Read(model, data, work) : [model.Select(data[0], work)];
         Dataset first = sets[0];
-        bool isOrdinal = model.IsOrdinal(first.Columns, warnings);
-        (string? note, string? mismatch) = ImputationList.Mismatches(
-            model,
-            tables.Find("imputed.as"),
-            isOrdinal ? model.Source.Observed : []
+        string[] ordinal = model.Ordinal(first.Columns, warnings);
+        (string? note, string? mismatch) = ImputationList.Mismatches(model, tables.Find("imputed.as"), ordinal);
+        string? empty = Screening.EmptyLevels(
+            ordinal.Select(name => sets.Select(set => set.Columns.First(column => column.Name == name)).ToArray()),
+            model.Options.Codebook
         );
-        string? empty = isOrdinal
-            ? Screening.EmptyLevels(
-                first.Columns.Select((_, j) => sets.Select(set => set.Columns[j]).ToArray()),
-                model.Options.Codebook
-            )
-            : null;
 
         // Imputations have had their codes replaced.
         string? idle = model.Options.Imputed ? model.Options.Codebook.Unmatched(first.Columns) : null;
@@ -87,8 +89,8 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
         return new CheckedData([.. sets.Select(set => set.Groups)], first.Labels)
         {
             IsImputed = model.Options.Imputed,
-            IsOrdinal = isOrdinal,
-            Notes = [.. new[] { note, isOrdinal ? null : first.Coding() }.OfType<string>()],
+            Ordinal = ordinal,
+            Notes = [.. new[] { note, first.Coding(ordinal) }.OfType<string>()],
             Incomplete =
             [
                 .. first
@@ -105,6 +107,44 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
     /// <summary>For each group, where it is, for messages.</summary>
     public string[] Places(int imputation = 0) =>
         [.. Labels.Select(label => Dataset.Where(label) + (IsImputed ? $" in imputation {imputation + 1}" : ""))];
+
+    /// <summary>Columns as z scores in the given units.</summary>
+    public static Column[] Standardize(IEnumerable<Column> columns, Units units) =>
+        [
+            .. columns.Select(
+                (column, j) =>
+                    (units.Centre[j], units.Scale[j]) == (0, 1)
+                        ? column
+                        : Column.OfNumbers(
+                            column.Name,
+                            Array.ConvertAll(column.Values.ToArray(), value =>
+                                (value - units.Centre[j]) / units.Scale[j]
+                            )
+                        )
+            ),
+        ];
+
+    /// <summary>lavaan's std.ov: continuous variables get mean 0 and standard deviation 1 in each sample.</summary>
+    public CheckedData AsZScores()
+    {
+        Units Of(Sample sample)
+        {
+            (double Mean, double Sd)[] parts =
+            [
+                .. sample.Profiles.Zip(sample.Names, (profile, name) =>
+                    Ordinal.Contains(name) || profile.Count < 2
+                        ? (0, 1)
+                        : (profile.Mean, Math.Sqrt(profile.Variance * profile.Count / (profile.Count - 1)))
+                ),
+            ];
+            return new([.. parts.Select(part => part.Mean)], [.. parts.Select(part => part.Sd)]);
+        }
+
+        return With((sample, _) => new Sample(Standardize(sample.Columns, Of(sample)), sample.Rows)) with
+        {
+            Standardized = [.. Samples.Select(groups => groups.Select(Of).ToArray())],
+        };
+    }
 
     /// <summary>The data with each sample changed; the number is its group's.</summary>
     public CheckedData With(Func<Sample, int, Sample> change) =>

@@ -6,13 +6,16 @@ namespace NativeSem.Analysis;
 /// Step 8: the tests and indices of a fit. A route puts together those that it offers from the parts here. A measure
 /// that applies but cannot be had is NaN.
 /// </summary>
-internal sealed class FitTests(Fit fit, MomentErrors errors)
+internal sealed class FitTests(Fit fit, MomentErrors errors, Fit? baseline = null)
 {
-    private Fit? baseline;
+    private Fit? against = baseline;
 
     public Fit Fit => fit;
 
-    public Fit Baseline => baseline ??= Fit.Baseline(fit.Plan, fit.Stage);
+    public Fit Baseline => against ??= Fit.Baseline(fit.Plan, fit.Stage);
+
+    /// <summary>Whether the user gave the baseline model.</summary>
+    public bool HasOwnBaseline { get; } = baseline is not null;
 
     public MomentErrors Errors => errors;
 
@@ -25,9 +28,9 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
     /// <summary>Whether the fit is one whose large matrices can be had.</summary>
     public bool IsWhole => fit.IsSound && errors.Shortfall is null;
 
-    public static FitTests Run(Fit fit, MomentErrors errors)
+    public static FitTests Run(Fit fit, MomentErrors errors, Fit? baseline = null)
     {
-        (Plan plan, FirstStage stage, FitTests tests) = (fit.Plan, fit.Stage, new(fit, errors));
+        (Plan plan, FirstStage stage, FitTests tests) = (fit.Plan, fit.Stage, new(fit, errors, baseline));
         (tests.Measures["npar"], tests.Measures["ntotal"]) = (plan.Route.Parameters(fit.Solution), stage.Rows);
         if (plan.Route.Method.Test == "none")
         {
@@ -36,16 +39,31 @@ internal sealed class FitTests(Fit fit, MomentErrors errors)
         else
         {
             plan.Route.AddTests(tests);
+            OlderIndices.Add(tests);
+        }
+
+        if (plan.Route.Method.Test == "bollen.stine")
+        {
+            BollenStine.Add(tests);
         }
 
         errors.AddLikelihood(tests);
-        ResidualSize.Add(
-            tests.Measures,
-            fit.Converged && stage.Failure is null ? fit.State : null,
-            stage.Blocks,
-            plan.Variables.Count,
-            plan.HasMeans
-        );
+        void AddResiduals(Measures measures, bool asMplus) =>
+            ResidualSize.Add(
+                measures,
+                fit.Converged && stage.Failure is null ? fit.State : null,
+                stage.Blocks,
+                plan.Variables.Count,
+                plan.HasMeans,
+                asMplus
+            );
+        AddResiduals(tests.Measures, asMplus: false);
+        if (plan.Options.MimicsMplus)
+        {
+            Measures mplus = [];
+            AddResiduals(mplus, asMplus: true);
+            tests.Measures["srmr"] = mplus["srmr"];
+        }
         return tests;
     }
 

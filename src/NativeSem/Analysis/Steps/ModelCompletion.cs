@@ -1,3 +1,4 @@
+using NativeSem.Data;
 using NativeSem.Model;
 using NativeSem.Syntax;
 
@@ -15,6 +16,12 @@ internal static class ModelCompletion
             options.Defaults with
             {
                 FixedX = fixedX,
+                IntOvFree = options.Defaults.IntOvFree
+                    ?? (
+                        options.Defaults.Type == ModelType.Lavaan
+                            ? options.Means != true && !source.HasIntercepts
+                            : null
+                    ),
                 Means = options.Means
                     ?? (route.ModelsMeans || givenMeans || (data.Labels.Count > 1 && data.HasRows && !source.IsTable)),
                 GroupCount = data.Labels.Count,
@@ -32,6 +39,16 @@ internal static class ModelCompletion
             throw new SemException("The model has a mean structure, so sample.mean is needed.");
         }
 
+        if (options.ConditionalX == true && source.Covariates.Count > 0 && !(fixedX && route.ConditionsOnCovariates))
+        {
+            throw new SemException(
+                "conditional.x = TRUE needs ordinal variables and fixed covariates. For continuous data, fixed.x "
+                    + "gives the same estimates."
+            );
+        }
+
+        data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is string caution ? [caution] : []);
+        notes.AddRange(Products.Note(source.Observed, data.Incomplete) is string note ? [note] : []);
         if (options.Composites.Keys.Except(source.Observed).ToList() is { Count: > 0 } unused)
         {
             notes.Add($"The model does not use the composite{(unused.Count > 1 ? "s" : "")} {Wording.Names(unused)}.");
@@ -81,11 +98,22 @@ internal static class ModelCompletion
 
         string? reason =
             source.HasFreeCovariates ? "the parameter table frees their moments"
+            : route.ConditionsOnCovariates ? (options.ConditionalX == false ? "conditional.x is FALSE" : null)
             : !route.IsLikelihood ? "this estimator fits their moments with all the others"
             : route.Method.Missing == "fiml" && incomplete.Count > 0
                 ? $"{Wording.Names(incomplete)} {(incomplete.Count == 1 ? "is" : "are")} "
                     + "incomplete and no row is to be dropped"
             : null;
+        if (reason is null && route.ConditionsOnCovariates && incomplete.Count > 0)
+        {
+            throw new SemException(
+                $"The model is fitted given its covariates, but {Wording.Names(incomplete)} "
+                    + $"{(incomplete.Count == 1 ? "is" : "are")} incomplete, and no row is dropped unasked. Use "
+                    + "multiple imputation: impute() the data and fit the imputations. Or drop those rows, or model "
+                    + "the covariates as normal with conditional.x = FALSE."
+            );
+        }
+
         if (reason is not null && options.FixedX == true)
         {
             throw new SemException(

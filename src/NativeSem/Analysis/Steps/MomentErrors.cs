@@ -124,7 +124,7 @@ internal class MomentErrors(Plan plan, FirstStage stage)
         (Result(fit).Trace, Result(fit).SquareTrace);
 
     /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
-    protected Matrix GivenCovariates(MomentBlock block, Matrix gamma)
+    protected virtual Matrix GivenCovariates(MomentBlock block, Matrix gamma)
     {
         int p = block.Normal.Variables;
         if (CovariateMap(block) is not Matrix selection)

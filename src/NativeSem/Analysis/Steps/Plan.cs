@@ -33,7 +33,7 @@ internal sealed record Plan(
 
     /// <summary>Whether the model restricts or reports the means of continuous variables.</summary>
     public bool HasMeans =>
-        Data.Scales.Count < Variables.Count
+        Data.Ordinal.Count < Variables.Count
         && Table.Parameters.Any(row => row is { Op: Operator.Intercept, Hidden: false });
 
     /// <summary>The number of imputations, or 0.</summary>

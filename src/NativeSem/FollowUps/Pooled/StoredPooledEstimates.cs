@@ -1,6 +1,7 @@
 using NativeSem.Analysis;
 using NativeSem.Estimation;
 using NativeSem.Inference;
+using NativeSem.Model;
 
 namespace NativeSem.FollowUps;
 
@@ -30,6 +31,12 @@ internal sealed class StoredPooledEstimates(TableSet tables, Work work) : Stored
             $"A model that was fitted to each imputation has no {what}. Fit it with pool = 'moments', or to one "
                 + "imputation."
         );
+    }
+
+    public override (FirstStage Stage, ModelState State) Estimated(string what)
+    {
+        RequireConvergence(what);
+        return (Pooled.Averaged, Pooled.State()!);
     }
 
     public override double[] StandardValues(Standard type) =>

@@ -9,8 +9,6 @@ internal class StoredPooledMoments(TableSet tables, Work work) : StoredFit(table
 {
     public override FitLabels Terms => new("Imputed, pooled moments", Flatters: false) { HasResidualRmsea = true };
 
-    public override string ScoreObstacle => base.ScoreObstacle ?? "they are not supported for imputations";
-
     public override bool HasRows => false;
 
     public override bool IsIdentified => true;

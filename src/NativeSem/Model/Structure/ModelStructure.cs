@@ -23,7 +23,8 @@ internal sealed class ModelStructure
     {
         Table = table;
         IReadOnlyList<Parameter> rows = table.Parameters;
-        IsOrdinal = rows.Any(row => row.Op == Operator.Threshold);
+        Layout = rows.Any(row => row.Op == Operator.Threshold) ? new OrdinalLayout(table) : null;
+        IsTheta = rows.Any(row => row.FollowsVariance);
         Nodes = table.Observed.Concat(table.Latent).Index().ToDictionary(node => node.Item, node => node.Index);
         (Coordinate, FreeCount, Dimension) = ([.. table.Coordinate], table.CoordinateCount, table.CoordinateCount);
         int[] users = new int[FreeCount];
@@ -33,7 +34,7 @@ internal sealed class ModelStructure
             {
                 users[Coordinate[row]]++;
             }
-            else if (rows[row].Exogenous)
+            else if (rows[row].Exogenous && !IsOrdinal)
             {
                 Coordinate[row] = Dimension++;
             }
@@ -42,7 +43,9 @@ internal sealed class ModelStructure
         FittedCount = Dimension + (probes?.Count ?? 0);
         foreach (
             int row in (probes ?? []).Concat(
-                Enumerable.Range(0, IsOrdinal ? rows.Count : 0).Where(row => IsDerived(rows[row]))
+                Enumerable
+                    .Range(0, IsOrdinal ? rows.Count : 0)
+                    .Where(row => IsDerived(rows[row]) || rows[row].Exogenous)
             )
         )
         {
@@ -92,16 +95,28 @@ internal sealed class ModelStructure
 
     public int Dimension { get; }
 
-    /// <summary>Whether the observed variables are the latent responses of ordinal items.</summary>
-    public bool IsOrdinal { get; }
+    /// <summary>
+    /// The moments that are fitted, if some observed variables are the latent responses of ordinal ones.
+    /// </summary>
+    public OrdinalLayout? Layout { get; }
 
-    /// <summary>The coordinates without the derived variances of ordinal items, which come last.</summary>
+    public bool IsOrdinal => Layout is not null;
+
+    public bool IsTheta { get; }
+
+    /// <summary>
+    /// The coordinates without those that come last in an ordinal model: derived rows, and the covariates' moments, on
+    /// which it conditions.
+    /// </summary>
     public int FittedCount { get; }
 
     /// <summary>
-    /// In the delta parameterisation, an ordinal item's residual variance is what its scale leaves over.
+    /// Whether the row is an ordinal variable's residual variance or scale, which follows from the other.
     /// </summary>
-    public bool IsDerived(Parameter row) => IsOrdinal && row.IsVariance && Nodes[row.Lhs] < Table.Observed.Count;
+    public bool IsDerived(Parameter row) =>
+        IsTheta
+            ? row.FollowsVariance
+            : IsOrdinal && row.IsVariance && Nodes[row.Lhs] < Table.Observed.Count && Layout!.IsOrdinal(Nodes[row.Lhs]);
 
     /// <summary>The value of each row, with own means in place of their intercepts.</summary>
     public double[] Spread(double[] theta)
@@ -147,7 +162,7 @@ internal sealed class ModelStructure
         double[] values = Spread(theta);
         PathState?[] states = EachGroup(
             group =>
-                IsOrdinal && !DeltaParameterization.DeriveVariances(Groups[group], values)
+                IsOrdinal && !ResponseMoments.Derive(this, Groups[group], values)
                     ? null
                     : PathState.Try(Groups[group], values, terms[group], work),
             work ?? Work.Quiet

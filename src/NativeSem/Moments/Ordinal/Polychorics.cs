@@ -1,71 +1,155 @@
 using NativeSem.Data;
+using NativeSem.Model;
 using NativeSem.Numerics;
 
 namespace NativeSem.Moments;
 
-/// <summary>
-/// All thresholds by variable, then the correlations of the lower triangle by columns, as in lavaan. Gamma is the
-/// covariance of √N times that vector.
-/// </summary>
+/// <summary>The moments of <see cref="OrdinalLayout"/>, and the covariance of √N times that vector.</summary>
 internal sealed record OrdinalMoments(double[] Vector, Matrix Gamma, IReadOnlyList<string> Warnings);
 
-/// <summary>Thresholds, two-step polychoric correlations and their asymptotic covariance (Muthén, 1984).</summary>
+/// <summary>
+/// Thresholds and slopes, two-step polychoric and polyserial correlations, and their asymptotic covariance (Muthén,
+/// 1984). Each moment uses the rows that observe its variables.
+/// </summary>
 internal static class Polychorics
 {
     private const int BlockRows = 256;
 
-    /// <summary>Each moment uses the rows that observe its items. <paramref name="where"/> names the sample.</summary>
-    public static OrdinalMoments Estimate(Sample sample, IReadOnlyList<OrdinalScale> scales, string where, Work work)
+    /// <param name="sample">In units that leave ordinal variables as they are, and covariates at their origin.</param>
+    /// <param name="layout">The moments.</param>
+    /// <param name="scales">The categories of its ordinal variables.</param>
+    /// <param name="where">The sample, for messages.</param>
+    /// <param name="work">The call.</param>
+    public static OrdinalMoments Estimate(
+        Sample sample,
+        OrdinalLayout layout,
+        IReadOnlyList<OrdinalScale> scales,
+        string where,
+        Work work
+    )
     {
-        int p = scales.Count,
-            rows = sample.Count;
-        var items = new OrdinalItem[p];
-        work.For(p, 20.0 * rows * p, j => items[j] = new OrdinalItem(sample, j, scales[j], where));
-
-        List<Term> terms = [];
-        List<double> vector = [];
-        foreach (OrdinalItem item in items)
+        (int p, int rows) = (sample.Columns.Count, sample.Count);
+        OrdinalItem?[] items = work.Map(p, 20.0 * rows * p, j =>
+            layout.IsOrdinal(j) ? new OrdinalItem(sample, j, scales[Array.IndexOf(layout.Ordinal, j)], where) : null
+        );
+        double[] Standard(int j)
         {
-            vector.AddRange(item.Thresholds);
-            terms.AddRange(item.Thresholds.Select((_, k) => new Term(item, null, item.Influence.Row(k).ToArray())));
+            double[] values = new double[rows];
+            sample.Read(j, 0, values);
+            return Array.ConvertAll(values, value => (value - sample.Units.Centre[j]) / sample.Units.Scale[j]);
         }
 
-        (OrdinalItem First, OrdinalItem Second)[] couples =
-        [
-            .. items.SelectMany((first, j) => items.Skip(j + 1).Select(second => (first, second))),
-        ];
-        var pairs = new PairSummary[couples.Length];
-        work.For(pairs.Length, pairs.Length * (5e4 + (10.0 * rows)), i =>
-        {
-            var pair = new PolychoricPair(couples[i].First, couples[i].Second, where);
-            double[] influence = pair.Influence();
-            pairs[i] = influence.All(double.IsFinite)
-                ? new(
-                    pair.Correlation,
-                    pair.Observed,
-                    pair.Adjusted,
-                    new(couples[i].First, couples[i].Second, influence)
-                )
-                : throw new SemException(
-                    $"The rows that observe both {pair.Names}{where} do not determine their correlation: the items are "
-                        + "perfectly related, or too seldom observed together. Leave one of them out."
-                );
-        });
-        vector.AddRange(pairs.Select(pair => pair.Correlation));
-        terms.AddRange(pairs.Select(pair => pair.Term));
-        return new([.. vector], Gamma(terms, rows, work), [.. Warnings(pairs, rows, where)]);
+        double[][] covariates = [.. layout.Covariates.Select(Standard)];
+        double[] centre = [.. covariates.Select(values => values.Average())];
+        Matrix x = Matrix.Of(covariates.Length, rows, (k, row) => covariates[k][row] - centre[k]);
+
+        // Items alone need only their tables.
+        Margin?[] margins = work.Map(p, layout.Ordinal.Length == p ? 0 : 5e3 * rows * p, j =>
+            layout.Ordinal.Length < p && layout.Responses.Contains(j)
+                ? new Margin(sample.Names[j], Standard(j), items[j], x, where)
+                : null
+        );
+        Term Estimated(MomentKey key) =>
+            key.Kind switch
+            {
+                MomentKind.Threshold when x.Rows == 0 => new(
+                    items[key.I]!.Thresholds[key.J],
+                    items[key.I]!.Influence.Row(key.J).ToArray(),
+                    items[key.I]
+                ),
+                MomentKind.Threshold => Location(margins[key.I]!, key.J, centre),
+                MomentKind.Mean => Location(margins[key.I]!, 0, centre),
+                MomentKind.Slope => Parameter(
+                    margins[key.I]!,
+                    Math.Max(layout.Thresholds[key.I], 1) + Array.IndexOf(layout.Covariates, key.J)
+                ),
+                MomentKind.Variance => Parameter(margins[key.I]!, x.Rows + 1),
+                _ => Checked(
+                    x.Rows == 0 && items[key.I] is OrdinalItem first && items[key.J] is OrdinalItem second
+                        ? OfTable(first, second, where)
+                        : OfRows(margins[key.I]!, margins[key.J]!, where, work),
+                    sample.Names[key.I],
+                    sample.Names[key.J],
+                    where
+                ),
+            };
+
+        Term[] terms = work.Map(
+            layout.Keys.Length,
+            layout.Keys.Length * (5e4 + ((layout.Ordinal.Length == p ? 10.0 : 1e3) * rows)),
+            at => Estimated(layout.Keys[at])
+        );
+        return new(
+            [.. terms.Select(term => term.Value)],
+            Gamma(terms, rows, work),
+            [.. Warnings([.. terms.Select(term => term.Pair).OfType<PairSummary>()], rows, where)]
+        );
     }
 
-    // N times the cross-product of the rows' influences.
-    private static Matrix Gamma(List<Term> terms, int rows, Work work)
+    private static Term Parameter(Margin margin, int index) =>
+        new(margin.Parameters[index], margin.Influence.Row(index).ToArray());
+
+    // A threshold or a mean where the covariates are 0 rather than at their centre.
+    private static Term Location(Margin margin, int index, double[] centre)
     {
-        var gamma = new Matrix(terms.Count, terms.Count);
-        var block = new Matrix(terms.Count, Math.Min(rows, BlockRows));
+        double[] weights = new double[margin.Parameters.Length];
+        Vectors.Set(
+            weights.AsSpan(margin.IsOrdinal ? weights.Length - centre.Length : 1, centre.Length),
+            margin.IsOrdinal ? 1 : -1,
+            centre
+        );
+        weights[index] = 1;
+        return new(Vectors.Dot(weights, margin.Parameters), margin.Influence.Combine(weights));
+    }
+
+    private static Term OfTable(OrdinalItem first, OrdinalItem second, string where)
+    {
+        var pair = new PolychoricPair(first, second, where);
+        return new(pair.Correlation, pair.Influence(), first, second)
+        {
+            Pair = new(pair.Correlation, pair.Observed, pair.Adjusted),
+        };
+    }
+
+    // The covariance ρσ₁σ₂.
+    private static Term OfRows(Margin first, Margin second, string where, Work work)
+    {
+        var pair = new MarginPair(first, second, where, work);
+        (double scale, double[] influence) = (Math.Sqrt(first.Variance * second.Variance), pair.Influence());
+        Vectors.Scale(influence, scale);
+        foreach (Margin margin in new[] { first, second }.Where(margin => !margin.IsOrdinal))
+        {
+            Vectors.Add(
+                influence,
+                pair.Correlation * scale / (2 * margin.Variance),
+                margin.Influence.Row(margin.Influence.Rows - 1)
+            );
+        }
+
+        return new(pair.Correlation * scale, influence) { Pair = new(pair.Correlation, pair.Observed, false) };
+    }
+
+    private static Term Checked(Term term, string first, string second, string where) =>
+        double.IsFinite(Vectors.Dot(term.Influences, term.Influences))
+            ? term with
+            {
+                Pair = term.Pair! with { Names = $"'{first}' with '{second}'" },
+            }
+            : throw new SemException(
+                $"The rows that observe both '{first}' and '{second}'{where} do not determine their correlation: the "
+                    + "items are perfectly related, or too seldom observed together. Leave one of them out."
+            );
+
+    // N times the cross-product of the rows' influences.
+    private static Matrix Gamma(Term[] terms, int rows, Work work)
+    {
+        var gamma = new Matrix(terms.Length, terms.Length);
+        var block = new Matrix(terms.Length, Math.Min(rows, BlockRows));
         for (int start = 0; start < rows; start += BlockRows)
         {
             work.Poll();
-            Matrix influences = block.Block(0, 0, terms.Count, Math.Min(BlockRows, rows - start));
-            for (int i = 0; i < terms.Count; i++)
+            Matrix influences = block.Block(0, 0, terms.Length, Math.Min(BlockRows, rows - start));
+            for (int i = 0; i < terms.Length; i++)
             {
                 terms[i].Read(start, influences.Row(i));
             }
@@ -102,20 +186,24 @@ internal static class Polychorics
             pairs.Any(test) ? Wording.List(pairs.Where(test).Select(pair => pair.Names), most: 6) : null;
     }
 
-    private sealed record PairSummary(double Correlation, int Observed, bool Adjusted, Term Term)
-    {
-        public string Names => $"'{Term.First.Scale.Name}' with '{Term.Second!.Scale.Name}'";
-    }
+    private sealed record PairSummary(double Correlation, int Observed, bool Adjusted, string Names = "");
 
-    // A moment's influence, as a table over the categories of one item or two.
-    private sealed record Term(OrdinalItem First, OrdinalItem? Second, double[] Table)
+    // A moment with each row's influence, or with a table of them over the categories of one item or two.
+    private sealed record Term(double Value, double[] Influences, OrdinalItem? First = null, OrdinalItem? Second = null)
     {
+        public PairSummary? Pair { get; init; }
+
         public void Read(int start, Span<double> target)
         {
+            if (First is null)
+            {
+                Influences.AsSpan(start, target.Length).CopyTo(target);
+                return;
+            }
             ReadOnlySpan<byte> a = First.Categories.AsSpan(start, target.Length);
             ReadOnlySpan<byte> b = (Second ?? First).Categories.AsSpan(start, target.Length);
             int width = Second is null ? 0 : Second.Count + 1;
-            double[] table = Table;
+            double[] table = Influences;
             for (int row = 0; row < target.Length; row++)
             {
                 target[row] = table[(a[row] * width) + b[row]];

@@ -20,7 +20,7 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
         "The auxiliaries are saturated correlates. Their parameters are not shown, but count in the number of "
         + "parameters and in the log-likelihood.";
 
-    public override string[] Estimators => ["ML", "MLR"];
+    public override string[] Estimators => ["ML", "MLR", "MLF"];
 
     public override string EstimatorAdvice =>
         IsMl ? $"; {Method.Estimator.Name} needs complete data, or missing = 'listwise'."
@@ -28,7 +28,7 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
         : base.EstimatorAdvice;
 
     public override (string[] Errors, string[] Tests) Offers =>
-        (["standard", "robust.huber.white"], ["standard", "yuan.bentler.mplus"]);
+        (["standard", "robust.huber.white", "first.order"], ["standard", "yuan.bentler.mplus"]);
 
     public override string[] Informations => ["observed", "expected"];
 

@@ -7,21 +7,27 @@ namespace NativeSem.Analysis;
 /// One set of categories for all groups and imputations. A category that some sample lacks would put a threshold at
 /// infinity or on top of another, so it is merged with its neighbour in all of them.
 /// </summary>
-internal sealed class OrdinalCoding(int items)
+internal sealed class OrdinalCoding(int[] items)
 {
-    private readonly OrdinalScale[] seen = new OrdinalScale[items];
+    private readonly OrdinalScale[] seen = new OrdinalScale[items.Length];
 
     /// <summary>For each item, the merged category of each one seen; null where nothing is merged.</summary>
-    private readonly int[]?[] merged = new int[]?[items];
+    private readonly int[]?[] merged = new int[]?[items.Length];
 
-    public OrdinalScale[] Scales { get; } = new OrdinalScale[items];
+    public OrdinalScale[] Scales { get; } = new OrdinalScale[items.Length];
 
-    public static OrdinalCoding Of(IReadOnlyList<Sample> samples, IReadOnlyList<string> places, List<string> warnings)
+    public static OrdinalCoding Of(
+        IReadOnlyList<Sample> samples,
+        IReadOnlyList<string> places,
+        IReadOnlyList<string> names,
+        List<string> warnings
+    )
     {
-        var coding = new OrdinalCoding(samples[0].Columns.Count);
+        int[] items = [.. samples[0].Names.Index().Where(name => names.Contains(name.Item)).Select(name => name.Index)];
+        var coding = new OrdinalCoding(items);
         for (int j = 0; j < coding.Scales.Length; j++)
         {
-            warnings.AddRange(coding.Settle(j, [.. samples.Select(sample => Used(sample, j))], places));
+            warnings.AddRange(coding.Settle(j, [.. samples.Select(sample => Used(sample, items[j]))], places));
         }
 
         return coding;
@@ -58,7 +64,14 @@ internal sealed class OrdinalCoding(int items)
         merged.All(map => map is null)
             ? sample
             : new Sample(
-                [.. sample.Columns.Select((column, j) => merged[j] is int[] map ? Recoded(sample, j, map) : column)],
+                [
+                    .. sample.Columns.Select(
+                        (column, j) =>
+                            Array.IndexOf(items, j) is int item and >= 0 && merged[item] is int[] map
+                                ? Recoded(sample, j, seen[item], map)
+                                : column
+                    ),
+                ],
                 sample.Rows
             );
 
@@ -106,11 +119,11 @@ internal sealed class OrdinalCoding(int items)
         Scales[item] = new OrdinalScale(seen[item].Name, [.. labels.Select((_, k) => (double)k)], labels);
     }
 
-    private Column Recoded(Sample sample, int variable, int[] map)
+    private static Column Recoded(Sample sample, int variable, OrdinalScale scale, int[] map)
     {
         Column used = Used(sample, variable);
         double[] values = Numerics.Vectors.Filled(sample.Columns[variable].Length, double.NaN);
-        foreach ((int i, byte category) in seen[variable].Categories(used, used.Values.Span).Index())
+        foreach ((int i, byte category) in scale.Categories(used, used.Values.Span).Index())
         {
             values[sample.SourceRow(i)] = category < map.Length ? map[category] : double.NaN;
         }

@@ -8,7 +8,9 @@ using NativeSem.Syntax;
 
 namespace NativeSem.Analysis;
 
-/// <summary>Ordinal items: thresholds and polychoric correlations, then least squares.</summary>
+/// <summary>
+/// Ordinal variables, beside continuous ones or not: thresholds, slopes and correlations, then least squares.
+/// </summary>
 internal record OrdinalRoute(Method Method) : Route(Method)
 {
     public override string Setting => "ordinal data";
@@ -25,7 +27,7 @@ internal record OrdinalRoute(Method Method) : Route(Method)
 
     public override string? Title => Method.Missing == "pairwise" ? "Pairwise" : null;
 
-    public override string ScoreObstacle => "they are not supported for ordinal items";
+    public override bool ConditionsOnCovariates => true;
 
     public override bool HasPlainDifference => IsEfficient;
 
@@ -37,50 +39,74 @@ internal record OrdinalRoute(Method Method) : Route(Method)
         var coding = OrdinalCoding.Of(
             [.. data.Samples.SelectMany(groups => groups)],
             [.. data.Samples.SelectMany((_, i) => data.Places(i))],
+            data.Ordinal,
             data.Warnings
         );
-        return data.With((sample, _) => coding.Apply(sample)) with { Scales = coding.Scales };
+        // Imputations share their units, so that they can be averaged.
+        Units[] units = [.. data.Samples[0].Select(sample => sample.Units)];
+        return data.With((sample, group) => coding.Apply(sample).In(units[group])) with { Coding = coding };
     }
 
     public override ParameterTable WithHiddenRows(ParameterTable table, FitOptions options) => table;
 
     public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places)
     {
-        IReadOnlyList<OrdinalScale> scales = plan.Data.Scales;
-        int p = scales.Count;
-        if (
-            plan.Options.Budget.Shortfall(scales.Sum(scale => scale.Count - 1) + (p * (p - 1) / 2), 3 + samples.Count)
-            is string shortfall
-        )
+        var layout = new OrdinalLayout(plan.Table);
+        int size = layout.Keys.Length,
+            byRows = layout.Ordinal.Length == plan.Variables.Count ? 0 : samples.Max(sample => sample.Count);
+        if (plan.Options.Budget.Shortfall(size, 3 + samples.Count + ((double)byRows / size)) is string shortfall)
         {
             throw new SemException($"The polychoric correlations cannot be weighted: {shortfall}.");
         }
 
-        OrdinalMoments[] found =
-        [
-            .. samples.Zip(places, (sample, place) => Polychorics.Estimate(sample, scales, place, plan.Work)),
-        ];
-        MomentBlock Block(OrdinalMoments moments, Sample sample) =>
-            new(sample.Count, Units.None(p), Correlations(moments.Vector, p), moments.Vector, new(moments.Gamma))
+        List<string> warnings = [];
+        MomentBlock Block(Sample sample, string place)
+        {
+            sample = sample.In(
+                new Units(
+                    [.. sample.Units.Centre.Select((centre, j) => layout.Continuous.Contains(j) ? centre : 0)],
+                    [.. sample.Units.Scale.Select((scale, j) => layout.IsOrdinal(j) ? 1 : scale)]
+                )
+            );
+            OrdinalMoments moments = Polychorics.Estimate(sample, layout, plan.Data.Scales, place, plan.Work);
+            warnings.AddRange(moments.Warnings);
+            return new(
+                sample.Count,
+                sample.Units,
+                Joint(layout, moments.Vector, sample),
+                moments.Vector,
+                new(moments.Gamma)
+            )
             {
+                Layout = layout,
                 Count = sample.Count - LostRows,
                 TestCount = sample.Count - LostRows,
             };
+        }
 
-        return new FirstStage([.. found.Zip(samples, Block)], places)
-        {
-            Samples = samples,
-            Warnings = [.. found.SelectMany(moments => moments.Warnings)],
-        };
+        using Work.Named step = plan.Work.Name("Polychoric correlations");
+        return new FirstStage([.. samples.Zip(places, Block)], places) { Samples = samples, Warnings = warnings };
     }
 
-    public override IEnumerable<Parameter> BaselineRows(Plan plan) =>
-        Independence
-            .Rows(plan, continuous: false)
+    /// <summary>As in lavaan, thresholds and the slopes on fixed covariates are free.</summary>
+    public override IEnumerable<Parameter> BaselineRows(Plan plan)
+    {
+        string[] given = [.. plan.FixedCovariates.Select(j => plan.Variables[j])];
+        return Independence
+            .Rows(plan)
             .Concat(
                 plan.Table.Parameters.Where(row => row.Op == Operator.Threshold)
                     .Select(row => new Parameter(row.Lhs, row.Op, row.Rhs, row.Group) { Free = true })
+            )
+            .Concat(
+                from g in Enumerable.Range(0, plan.Table.GroupCount)
+                from name in plan.Variables.Except(given)
+                from x in given
+                select new Parameter(name, Operator.Regression, x, g) { Free = true }
             );
+    }
+
+    public override MomentErrors Errors(Plan plan, FirstStage stage) => new OrdinalErrors(plan, stage);
 
     public override void AddTests(FitTests tests)
     {
@@ -94,6 +120,16 @@ internal record OrdinalRoute(Method Method) : Route(Method)
         AddScaled(tests, usual);
     }
 
+    public override void AddFromPooledMoments(Plan plan, Measures measures, List<string> notes)
+    {
+        if (Method.Scaling is not null)
+        {
+            Fit fit = MomentPool.Fit(plan);
+            measures.AddIndices(".robust", Robust(new FitTests(fit, Errors(plan, fit.Stage))));
+            notes.Add("The robust indices come from one fit to the pooled moments.");
+        }
+    }
+
     public override int Patterns(Plan plan, FirstStage stage) =>
         Method.Missing == "pairwise"
             ? stage.Samples.Sum(sample => new MissingPatterns(sample, plan.Work).Patterns.Length)
@@ -101,25 +137,29 @@ internal record OrdinalRoute(Method Method) : Route(Method)
 
     public override Matrix Aligned(Fit fit, Fit order, int group)
     {
-        static IEnumerable<(string First, string Second)> Keys(Fit fit)
-        {
-            IReadOnlyList<string> names = fit.Plan.Table.Observed;
-            return fit
-                .Solution.Structure.Groups[0]
-                .Thresholds.Select(slot => (names[slot.I], "|" + fit.Plan.Table.Parameters[slot.Row].Rhs))
-                .Concat(
-                    MomentLayout
-                        .Pairs(names.Count)
-                        .Where(pair => pair.Second > pair.First)
-                        .Select(pair => (names[pair.First], names[pair.Second]))
+        static IEnumerable<(MomentKind, string, string)> Keys(Fit fit) =>
+            fit.Solution.Structure.Layout!.Keys.Select(key =>
+            {
+                (string first, string second) = (
+                    fit.Plan.Variables[key.I],
+                    key.Kind == MomentKind.Threshold ? Wording.Number(key.J) : fit.Plan.Variables[key.J]
                 );
-        }
+                return key.Kind == MomentKind.Covariance && string.CompareOrdinal(first, second) > 0
+                    ? (key.Kind, second, first)
+                    : (key.Kind, first, second);
+            });
 
-        Dictionary<(string, string), int> places = Keys(fit).Index().ToDictionary(key => key.Item, key => key.Index);
+        var places = Keys(fit).Index().ToDictionary(key => key.Item, key => key.Index);
         int[] columns =
         [
             .. Keys(order)
-                .Select(key => places.TryGetValue(key, out int place) ? place : places[(key.Second, key.First)]),
+                .Select(key =>
+                    places.TryGetValue(key, out int place)
+                        ? place
+                        : throw new SemException(
+                            "The models do not condition on the same covariates, so they cannot be compared."
+                        )
+                ),
         ];
         Matrix jacobian = fit.Solution.Jacobian(group);
         return Matrix.Of(jacobian.Rows, columns.Length, (i, j) => jacobian[i, columns[j]]);
@@ -127,13 +167,29 @@ internal record OrdinalRoute(Method Method) : Route(Method)
 
     public override double[] RawErrors(double[] errors, MomentBlock block, int variables)
     {
-        int next = errors.Length - (variables * (variables - 1) / 2);
-        return [.. MomentLayout.Pairs(variables).Select(pair => pair.Second > pair.First ? errors[next++] : 0)];
+        if (block.Layout!.Covariates.Length > 0)
+        {
+            throw new SemException(
+                "The residuals have no standard errors: the model is fitted given its covariates. Use conditional.x = "
+                    + "FALSE."
+            );
+        }
+
+        (double[] raw, double[] sizes) = (new double[MomentLayout.Count(variables)], block.Sizes());
+        foreach (
+            (int at, MomentKey key) in block.Layout.Keys.Index().Where(key => key.Item.Kind != MomentKind.Threshold)
+        )
+        {
+            raw[key.Kind == MomentKind.Mean ? key.I : MomentLayout.Index(variables, key.I, key.J)] =
+                errors[at] * sizes[at];
+        }
+
+        return raw;
     }
 
     protected override IObjective? Guide(Plan plan, FirstStage stage) => null;
 
-    /// <summary>The scaled test, with Savalei's (2021) robust indices.</summary>
+    /// <summary>The scaled test, with the robust indices.</summary>
     protected void AddScaled(FitTests tests, FitIndices usual)
     {
         if (Method.Scaling is null)
@@ -141,31 +197,71 @@ internal record OrdinalRoute(Method Method) : Route(Method)
             return;
         }
 
-        (Plan plan, FirstStage stage) = (tests.Fit.Plan, tests.Fit.Stage);
-        Misfit Categorical(Fit one) =>
-            one.IsSound && plan.Shortfall(stage) is null
-                ? Corrections.Categorical(one.Solution, one.Df, stage.Blocks, tests.Errors.Weight, plan.Work)
-                : new Misfit(double.NaN, 1);
-
+        FirstStage stage = tests.Fit.Stage;
         tests.AddScaled(usual, robust: false);
-        tests.Measures.AddIndices(
-            ".robust",
-            new FitIndices(Categorical(tests.Fit), Categorical(tests.Baseline), (double)stage.Rows / stage.Blocks.Count)
-        );
+        tests.Measures.AddIndices(".robust", Robust(tests));
         if (tests.Fit.IsSound && stage.Blocks.Any(block => block.Normal.Factor is null))
         {
             tests.Notes.Add("There are no robust indices: the polychoric correlation matrix is not positive definite.");
         }
     }
 
-    private static NormalMoments Correlations(double[] vector, int p)
+    // Savalei's (2021).
+    private static FitIndices Robust(FitTests tests)
     {
-        Matrix correlations = Matrix.Identity(p);
-        for (int i = 0, at = vector.Length - (p * (p - 1) / 2); i < p; at += p - ++i)
+        (Plan plan, FirstStage stage) = (tests.Fit.Plan, tests.Fit.Stage);
+        Misfit Categorical(Fit one) =>
+            one.IsSound && plan.Shortfall(stage) is null
+                ? Corrections.Categorical(one.Solution, one.Df, stage.Blocks, tests.Errors.Weight, plan.Work)
+                : new Misfit(double.NaN, 1);
+        return new FitIndices(
+            Categorical(tests.Fit),
+            Categorical(tests.Baseline),
+            (double)stage.Rows / stage.Blocks.Count
+        );
+    }
+
+    // The moments of the responses and covariates together. As in lavaan, those of the covariates divide by N − 1.
+    private static NormalMoments Joint(OrdinalLayout layout, double[] vector, Sample sample)
+    {
+        int p = layout.Thresholds.Length;
+        (double[] mean, Matrix covariance, Matrix slopes) = (new double[p], Matrix.Identity(p), Matrix.Identity(p));
+        foreach (
+            ((MomentKind kind, int i, int j), double value) in layout
+                .Keys.Zip(vector)
+                .Where(moment => moment.First.Kind != MomentKind.Threshold)
+        )
         {
-            vector.AsSpan(at, p - i - 1).CopyTo(correlations.Row(i)[(i + 1)..]);
+            (
+                kind == MomentKind.Mean
+                    ? ref mean[i]
+                    : ref kind == MomentKind.Slope ? ref slopes[i, j] : ref covariance[i, j]
+            ) = value;
         }
 
-        return new NormalMoments(new double[p], correlations.Mirror());
+        if (layout.Covariates is not { Length: > 0 } x)
+        {
+            return new NormalMoments(mean, covariance.Mirror());
+        }
+
+        var rows = new Matrix(sample.Count, Vectors.Padded(x.Length + 1));
+        new Sample(
+            [.. x.Select(j => sample.Columns[j])],
+            sample.Rows,
+            new Units([.. x.Select(j => sample.Profiles[j].Mean)], Vectors.Pick(sample.Units.Scale, x))
+        ).ReadRows(0, sample.Count, rows);
+        covariance
+            .Mirror()
+            .AddAt(
+                x,
+                x,
+                Product
+                    .Symmetric(rows.T, rows)
+                    .Corner(x.Length)
+                    .Scale(1.0 / (sample.Count - 1))
+                    .Add(Matrix.Identity(x.Length), -1)
+            );
+        Array.ForEach(x, j => mean[j] = sample.Profiles[j].Mean / sample.Units.Scale[j]);
+        return new NormalMoments(mean, covariance).Map(slopes);
     }
 }

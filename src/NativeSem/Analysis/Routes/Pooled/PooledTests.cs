@@ -107,6 +107,8 @@ internal sealed class PooledTests(PooledEstimates pooled)
             {
                 AddCorrected(measures, warnings, notes);
             }
+
+            route.AddFromPooledMoments(plan, measures, notes);
         }
 
         if (route.IsLikelihood)
