@@ -136,6 +136,9 @@ nsem_as_lavaan <- function(fit) {
   options <- fit$arguments$options
   table <- nsem_partable(fit)
   table$start <- table$est
+
+  # Given the covariates, lavaan marks their slopes too.
+  if (settings[["ordered"]] == "true") table$exo[table$op == "~" & table$rhs %in% table$lhs[table$exo == 1]] <- 1L
   arguments <- c(
     list(
       model = table, start = table, fixed.x = any(table$exo == 1),

@@ -14,9 +14,12 @@ test_that("ordinal variables beside continuous ones and covariates agree with la
   mimic <- "f =~ x1 + x2 + x3 + x9; f ~ ageyr + sex"
   expect_mixed(two_factors)
   expect_mixed(mimic, estimator = "ULSMV")
-  expect_mixed(mimic, group = "school", group.equal = "loadings")
+
+  # With raw ages, one of lavaan's polyserial correlations runs to 1 in one school.
+  expect_mixed(mimic, transform(mixed, ageyr = ageyr - 13), group = "school", group.equal = "loadings")
   expect_mixed(mimic, with_holes(mixed, c("x1", "x9")), missing = "pairwise")
-  expect_mixed(mimic, conditional.x = FALSE, fixed.x = FALSE)
+  expect_mixed("f =~ x1 + x2 + x3 + x9; f ~ ageyr + x4", conditional.x = FALSE, fixed.x = FALSE)
+  expect_refused(nsem_sem(mimic, mixed, ordered = items, conditional.x = FALSE, fixed.x = FALSE), "only two values")
   expect_mixed("x1 ~ a * ageyr; x4 ~ b * x1; pass ~ x4 + x1 + ageyr; ab := a * b", ordered = c("x1", "pass"),
     parameterization = "theta"
   )

@@ -61,14 +61,15 @@ public sealed class MixedTests
     [Fact]
     public void Robust_indices_estimate_those_of_ML_on_the_latent_responses()
     {
-        const string Wrong = "f =~ u1 + 0.6*u2 + u3 + u4; f ~ x; y ~ f";
+        // The misfit does not depend on the scales of the responses.
+        const string Wrong = "f =~ u1 + u2 + u3 + u4; f ~ x; y ~ x; y ~~ 0*f";
         double[] ratios =
         [
             .. Enumerable
                 .Range(0, 20)
                 .Select(seed =>
                     Calls.Fit(Wrong, Ordered + "'parameterization': 'theta'", Sample(3000, seed, 0))["rmsea.robust"]
-                    / Calls.Fit(Wrong + "; u1 ~~ a*u1; u2 ~~ a*u2", "", Sample(3000, seed, 0, cut: false))["rmsea"]
+                    / Calls.Fit(Wrong, "", Sample(3000, seed, 0, cut: false))["rmsea"]
                 ),
         ];
         Assert.InRange(ratios.Average(), 0.9, 1.25);

@@ -130,10 +130,13 @@ internal sealed class Margin
 
     private SemException Separated(string where) =>
         new(
-            $"'{Name}' cannot be regressed on the covariates{where}: they predict it perfectly, or are collinear or "
-                + "constant in the rows that observe "
-                + $"it{(IsOrdinal ? "" : ", or it has only two values and should be named in 'ordered'")}. Merge rare "
-                + "categories, or leave a variable out."
+            !IsOrdinal && x.Rows == 0
+                ? $"'{Name}' has only two values{where}. Name it in 'ordered', or, if it only predicts, leave "
+                    + "conditional.x true."
+                : $"'{Name}' cannot be regressed on the covariates{where}: they predict it perfectly, or are collinear "
+                    + "or constant in the rows that observe "
+                    + $"it{(IsOrdinal ? "" : ", or it has only two values and should be named in 'ordered'")}. Merge "
+                    + "rare categories, or leave a variable out."
         );
 
     private void Add(ref double first, int step, int row, double weight, double byUpper, double byLower)
