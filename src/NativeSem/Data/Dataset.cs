@@ -12,6 +12,8 @@ internal sealed record Selection(IReadOnlyList<string> Variables)
 
     public Codebook Codebook { get; init; } = Codebook.None;
 
+public DesignColumns Design { get; init; } = DesignColumns.None;
+
     /// <summary>Whether to look for stray codes and rows. Imputations after the first need not.</summary>
     public bool Screens { get; init; } = true;
 
@@ -27,7 +29,9 @@ internal sealed class Dataset
     /// <summary>In a group of no more rows, an item that fails is not to blame.</summary>
     public const int FewRows = 10;
 
-    public Dataset(Table data, Selection selection, Work work)
+    private int unweighted;
+
+public Dataset(Table data, Selection selection, Work work)
     {
         Column[] columns =
         [
@@ -60,10 +64,17 @@ internal sealed class Dataset
             .. columns.Where((c, j) => profiles[j].Count < c.Length && selection.Required.Contains(c.Name)),
         ];
         bool mayBeEmpty = profiles.All(profile => profile.Count < data.Rows);
-        Groups =
-            groupOf is null && required.Length == 0 && !mayBeEmpty
-                ? [new Sample(columns, profiles: profiles)]
-                : Split(groupOf, required, profiles);
+        Column? weights = selection.Design.WeightColumn(data, selection.Codebook);
+Groups = groupOf is null && required.Length == 0 && !mayBeEmpty && weights is null ? [new Sample(columns, profiles: profiles)] : Split(groupOf, required, profiles, weights);
+if (selection.Design.IsGiven)
+{
+(Groups, DesignCounts counts) = selection.Design.Attach(data, selection.Codebook, Groups, Labels);
+Design = counts with { Unweighted = unweighted };
+foreach (Column column in NumericColumns.Find(data, [.. selection.Design.Names]))
+{
+Fingerprint = RandomStream.Mix(Fingerprint + ColumnProfile.Of(column.Values.Span).Checksum);
+}
+}
     }
 
     public IReadOnlyList<Column> Columns { get; }
@@ -73,7 +84,9 @@ internal sealed class Dataset
     /// <summary>The groups' labels; one empty label if there are no groups.</summary>
     public IReadOnlyList<string> Labels { get; }
 
-    public int TotalRows { get; }
+    public DesignCounts? Design { get; }
+
+public int TotalRows { get; }
 
     /// <summary>Rows that observe none of the variables.</summary>
     public int EmptyRows { get; private set; }
@@ -162,7 +175,7 @@ internal sealed class Dataset
             : throw new SemException($"The grouping variable '{column.Name}' is wholly missing.");
     }
 
-    private Sample[] Split(int[]? groupOf, Column[] required, ColumnProfile[] profiles)
+    private Sample[] Split(int[]? groupOf, Column[] required, ColumnProfile[] profiles, Column? weights)
     {
         bool[] seen = new bool[TotalRows],
             lacking = new bool[TotalRows];
@@ -186,7 +199,11 @@ internal sealed class Dataset
             {
                 EmptyRows++;
             }
-            else if (group < 0 || lacking[row])
+            else if (weights?[row] == 0)
+{
+unweighted++;
+}
+else if (group < 0 || lacking[row])
             {
                 DroppedRows++;
                 ungrouped += group < 0 ? 1 : 0;
@@ -219,7 +236,7 @@ internal sealed class Dataset
             throw new SemException(
                 deleted
                     ? $"No rows are complete{where}, so listwise deletion leaves nothing. Use missing = 'fiml'."
-                    : $"No rows have an observed value{where}."
+                    : $"No rows have an observed value{(unweighted > 0 ? " and a weight above 0" : "")}{where}."
             );
         }
 

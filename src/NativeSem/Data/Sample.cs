@@ -40,7 +40,10 @@ internal sealed class Sample
     /// <summary>Whether the units may still be changed, since no other sample has to share them.</summary>
     public bool HasOwnUnits { get; }
 
-    public int Count => Rows?.Length ?? Columns[0].Length;
+    /// <summary>How the rows were sampled, or null if they are independent and count alike.</summary>
+public SamplingDesign? Design { get; init; }
+
+public int Count => Rows?.Length ?? Columns[0].Length;
 
     public ColumnProfile[] Profiles =>
         profiles ??= [.. Columns.Select(column => ColumnProfile.Of(column.Values.Span, Rows))];
@@ -50,22 +53,27 @@ internal sealed class Sample
     /// <summary>The row of the columns that is this sample's i-th.</summary>
     public int SourceRow(int i) => Rows?[i] ?? i;
 
-    public Sample In(Units units) => new(Columns, Rows, units, profiles);
+    public Sample In(Units units) => new(Columns, Rows, units, profiles) { Design = Design };
+
+public Sample Under(SamplingDesign? design) => ReferenceEquals(design, Design) ? this : new(Columns, Rows, HasOwnUnits ? null : Units, profiles) { Design = design };
 
     /// <summary>The same rows of some variables, in the same units but for a shear.</summary>
     public Sample Variables(IReadOnlyList<int> variables) =>
-        new([.. variables.Select(i => Columns[i])], Rows, Units.Select(variables));
+        new([.. variables.Select(i => Columns[i])], Rows, Units.Select(variables)) { Design = Design };
 
     /// <summary>A bootstrap sample, in the same units.</summary>
     public Sample Resample(RandomStream random)
     {
         int[] rows = new int[Count];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            rows[i] = SourceRow(random.Index(rows.Length));
-        }
+double[]? weights = Design is null ? null : new double[Count];
+for (int i = 0; i < rows.Length; i++)
+{
+int drawn = random.Index(rows.Length);
+rows[i] = SourceRow(drawn);
+weights?[i] = Design!.Weight(drawn);
+}
 
-        return new Sample(Columns, rows, Units);
+return new Sample(Columns, rows, Units) { Design = Design is null ? null : new(SamplingDesign.Normalized(weights), null, []) };
     }
 
     /// <summary>Copies a variable's raw values from consecutive rows.</summary>

@@ -103,7 +103,7 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
     private static string? Obstacle(StoredFit a, StoredFit b)
     {
         string[] onlyOne = [.. a.Table.Observed.Except(b.Table.Observed), .. b.Table.Observed.Except(a.Table.Observed)];
-        string? setting = Array.Find(["estimator", "missing", "test", "aux", "ordered", "pool", "pool.test"], name =>
+        string? setting = Array.Find(["estimator", "missing", "test", "aux", "ordered", "pool", "pool.test", "cluster", "strata", "sampling.weights"], name =>
             a.Setting(name) != b.Setting(name)
         );
         return !a.Converged || !b.Converged ? "one did not converge"

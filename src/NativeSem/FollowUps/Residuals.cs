@@ -77,7 +77,12 @@ internal static class Residuals
             throw new SemException($"The residuals have no standard errors: {reason}.");
         }
 
-        (Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
+        if (ofResiduals && plan.Data.IsCrossed)
+{
+throw new SemException("Where groups share clusters or strata, residuals can be normalized but not standardized.");
+}
+
+(Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
         var sandwich = new Sandwich(stage.Shares, i => parts[i].Gamma, (_, i) => parts[i].Weight, plan.Work);
         Projection projection = sandwich.Project(fit.State, fit.Solution.All);
         GroupedCovariance covariance = projection.Sandwich();

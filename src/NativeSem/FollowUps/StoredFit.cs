@@ -45,7 +45,7 @@ internal class StoredFit(TableSet tables, Work work)
             new Method(Estimator.Named(Setting("estimator")), Setting("missing"))
             {
                 Se = Setting("se"),
-                Test = Setting("test"),
+                Test = Setting("test"), HasDesign = tables.Find("design") is not null,
             },
             hasRows: tables.Find("given.sample.cov") is null,
             isOrdinal: Setting("ordered") == "true",

@@ -86,7 +86,15 @@ internal sealed class Summary(StoredFit fit)
 
         Count("Wholly empty rows left out", fit.Status("rows.empty"));
         Count("Other rows left out", fit.Status("rows.dropped"));
-        Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
+        if (fit.Tables.Find("design") is Table design)
+{
+Count("Rows of weight zero left out", design.Number("rows.zero.weight"));
+Count($"Number of clusters [{fit.Setting("cluster")}]", design.Number("clusters"));
+Count($"Number of strata [{fit.Setting("strata")}]", design.Number("strata"));
+Count($"Effective sample size (Kish) [{fit.Setting("sampling.weights")}]", fit.Setting("sampling.weights").Length == 0 ? 0 : Math.Round(design.Number("effective.nobs")));
+}
+
+Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
         Count("Number of imputations", fit.Status("imputations"));
         Numbers(("Fraction of missing information", "fmi"), ("Relative efficiency", "relative.efficiency"));
         Names("Auxiliary variables", fit.Setting("aux"));

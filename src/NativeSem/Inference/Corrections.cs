@@ -114,9 +114,7 @@ internal static class Corrections
             MomentBlock.Shares(blocks),
             group => blocks[group].RobustCovariance.Value,
             (state, group) =>
-                atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group],
-            work
-        );
+                atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group], work ) { Root = group => blocks[group].Root?.Value };
         return [.. solutions.Select(solution => stage.Analyze(solution.State, solution.All).Trace)];
     }
 
@@ -160,10 +158,7 @@ internal static class Corrections
                     shares[group],
                     jacobian,
                     weighted,
-                    Product.OfSparse(weighted, gamma, work),
-                    measured,
-                    work
-                )
+                    Product.OfSparse(weighted, gamma, work), measured, work ).Across(shares[group], block.Root?.Value, weighted, () => measured, work)
             );
             statistic += block.Rows * new NormalMoments(implied.Mean, block.Normal.Covariance).Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));

@@ -121,7 +121,8 @@ internal sealed record TraceProblem(
         (double normal, double robust) = saturated.CompleteTraces(
             NormalWeight.Covariance(prediction is null ? at : at.Map(prediction))
         );
-        ProjectionPart Part(Solution solution)
+        Matrix? root = CasewiseScores.Root(saturated.Completion, null, Work);
+ProjectionPart Part(Solution solution)
         {
             // In natural coordinates, W_c turns the Jacobian back into the plain one.
             PathState path = solution.State.Groups[group];
@@ -134,10 +135,7 @@ internal sealed record TraceProblem(
                 Shares[group],
                 natural,
                 Product.Of(natural, saturated.Information, Work),
-                spread,
-                plain,
-                Work
-            );
+                spread, plain, Work ).Across(Shares[group], root, natural, () => Product.Of(plain, saturated.Inverse, Work), Work);
         }
 
         return new ExactGroup([.. Solutions.Select(Part)], normal, robust, scores, saturated.Weakest(own));

@@ -11,10 +11,15 @@ internal static class CasewiseScores
 {
     private const int Chunk = 2048;
 
-    /// <summary>Their mean cross-product V, or DVD′ for the given directions D, without forming V.</summary>
+    /// <summary>Their mean cross-product V, or DVD′ for the given directions D, without forming V. Under a design it is their variance.</summary>
     public static Matrix Information(Completion completion, Matrix? directions, Work work)
     {
-        (Matrix sigma, int split) = (completion.At.Covariance, completion.Cells.Split);
+if (completion.Data.Sample.Design is SamplingDesign design)
+{
+return design.Variance(completion.Data.Count, directions?.Rows ?? MomentLayout.Count(completion.At.Variables), (start, count) => Of(completion, directions, start, count, work), work);
+}
+
+(Matrix sigma, int split) = (completion.At.Covariance, completion.Cells.Split);
         Matrix? sparse =
             split == completion.Data.Patterns.Length ? null
             : directions is null ? NormalWeight.Change(sigma).SandwichInPlace(SparseSum(completion, work), work)
@@ -23,7 +28,11 @@ internal static class CasewiseScores
         return sparse is null ? dense! : dense?.Add(sparse) ?? sparse;
     }
 
-    /// <summary>Each row's squared Mahalanobis distance, in its observed variables.</summary>
+    /// <summary>The same as the rows R of the clusters, with R′R = DVD′; or null unless groups share clusters.</summary>
+public static Matrix? Root(Completion completion, Matrix? directions, Work work) =>
+completion.Data.Sample.Design is { IsCrossed: true } design ? design.Root(completion.Data.Count, directions?.Rows ?? MomentLayout.Count(completion.At.Variables), (start, count) => Of(completion, directions, start, count, work), work) : null;
+
+/// <summary>Each row's squared Mahalanobis distance, in its observed variables.</summary>
     public static double[] Distances(Completion completion, Work work)
     {
         (int p, double[] distances) = (completion.At.Variables, new double[completion.Data.Count]);
@@ -95,7 +104,23 @@ internal static class CasewiseScores
         return forms[^1] ? sums[0].Add(NormalWeight.Change(at.Covariance).Apply(sums[1], work)) : sums[0];
     }
 
-    private static Matrix Completed(Completion completion, int start, int count)
+    // Under a design no row goes through its observed block.
+private static Matrix Of(Completion completion, Matrix? directions, int start, int count, Work work)
+{
+int p = completion.At.Variables, moments = MomentLayout.Count(p), width = Vectors.Padded(moments + PatternKernel.Lanes);
+(Matrix residuals, Matrix scores, double[] expected) = (Completed(completion, start, count), new(count, width), new double[width]);
+MomentLayout.Pack(completion.At.Covariance, expected);
+for (int i = 0; i < count; i++)
+{
+int pattern = completion.Data.Missingness.OfRow[start + i];
+MomentLayout.Products(residuals, i, p, expected, scores.Row(i));
+Vectors.AddAt(scores.Row(i), completion.Cells.Moments(pattern), completion.Block(pattern), 1);
+}
+
+return directions is null ? scores.LeftColumns(moments) : Product.Of(scores.LeftColumns(moments), directions.T, work);
+}
+
+private static Matrix Completed(Completion completion, int start, int count)
     {
         Matrix rows = completion.Buffer(count);
         completion.CompleteRows(start, rows, completion.Buffer(count));

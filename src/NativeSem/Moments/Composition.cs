@@ -99,7 +99,7 @@ internal sealed class Composition
             );
         }
 
-        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt)> Covariances(bool byExpectation) =>
+        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt, Func<Matrix> Root)> Covariances(bool byExpectation) =>
             new(() =>
             {
                 try
@@ -107,7 +107,7 @@ internal sealed class Composition
                     using Work.Named step = work.Name("Information of stage 1");
                     var information = SaturatedInformation.Of(saturated, byExpectation, iterative, work);
                     (Matrix normal, Func<Matrix> sandwich) = information.Covariance(map);
-                    return (normal, sandwich, information.Weakest(map).Warning(where));
+                    return (normal, sandwich, information.Weakest(map).Warning(where), () => information.ClusterRoot(map));
                 }
                 catch (SingularInformationException failure)
                 {
@@ -116,7 +116,7 @@ internal sealed class Composition
             });
 
         // Only the observed information is right under MAR, so corrected indices use it whatever the errors use.
-        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt)> observed = Covariances(false),
+        Lazy<(Matrix Normal, Func<Matrix> Robust, string? Doubt, Func<Matrix> Root)> observed = Covariances(false),
             chosen = expected ? Covariances(true) : observed;
         var sandwich = new Lazy<Matrix>(() => observed.Value.Robust());
         Lazy<Matrix> used =
@@ -126,6 +126,8 @@ internal sealed class Composition
         return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used)
         {
             RobustCovariance = sandwich,
+Weighing = new(() => chosen.Value.Normal),
+Root = saturated.Data.Sample.Design is { IsCrossed: true } ? new(() => observed.Value.Root()) : null,
             Doubt = () => observed.IsValueCreated ? observed.Value.Doubt : null,
         };
     }

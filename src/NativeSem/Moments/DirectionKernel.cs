@@ -304,7 +304,7 @@ internal sealed unsafe class DirectionKernel
             Times(c, m, m, block + (i * m), half + i, m);
         }
 
-        double weight = 2 * blocks.Half * blocks.Data.Patterns[pattern].Count;
+        double weight = 2 * blocks.Half * blocks.Data.Patterns[pattern].Weight;
         for (int i = 0; i < m; i++)
         {
             Times(c, i + 1, m, half + (i * m), block + (i * m), 1);

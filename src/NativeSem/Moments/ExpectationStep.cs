@@ -23,10 +23,10 @@ internal sealed class ExpectationStep : ISampleEvidence
 
     /// <param name="data">The rows.</param>
     /// <param name="work">The call.</param>
-    /// <param name="byObserved">False for a caller that needs the completed residuals of every row.</param>
+    /// <param name="byObserved">False for a caller that needs the completed residuals of every row, as a design does.</param>
     public ExpectationStep(PatternRows data, Work work, bool byObserved = true)
     {
-        (Data, this.work, cells) = (data, work, new PatternCells(data.Patterns, data.Variables, byObserved));
+        (Data, this.work, cells) = (data, work, new PatternCells(data.Patterns, data.Variables, byObserved && data.Sample.Design is null));
         (int pattern, int firstBatch, int firstRow) = (0, 0, 0);
         while (pattern < data.Patterns.Length)
         {
@@ -102,7 +102,7 @@ internal sealed class ExpectationStep : ISampleEvidence
         (Sums dense, int p) = (parts[0].Sums[0], Data.Variables);
         return new Completion(Data, at, cells, whole, residuals, blocks)
         {
-            Share = Data.Patterns[..cells.Split].Sum(pattern => pattern.Count) / (double)Data.Count,
+            Share = Data.Patterns[..cells.Split].Sum(pattern => pattern.Weight) / Data.Count,
             Residual = [.. Enumerable.Range(0, p).Select(j => dense.Products[j, p] / Data.Count)],
             Products = dense.Products.Corner(p).Copy().Scale(1.0 / Data.Count),
             Conditional = dense.Blocks.Copy().Scale(1.0 / Data.Count),

@@ -24,7 +24,13 @@ internal sealed record MomentBlock(
     /// <summary>The Γ that does not assume normality, where that is another.</summary>
     public Lazy<Matrix> RobustCovariance { get; init; } = Covariance;
 
-    /// <summary>What the data leave open. Only a likelihood can be fitted in spite of it.</summary>
+    /// <summary>The Γ whose inverse is the weight of FIGLS, where errors use another.</summary>
+public Lazy<Matrix>? Weighing { get; init; }
+
+/// <summary>Where groups share clusters, the clusters' rows R with R′R the robust Γ.</summary>
+public Lazy<Matrix>? Root { get; init; }
+
+/// <summary>What the data leave open. Only a likelihood can be fitted in spite of it.</summary>
     public UndeterminedMoments Undetermined { get; init; } = UndeterminedMoments.None;
 
     /// <summary>A warning about Γ, once that has been computed.</summary>
@@ -79,7 +85,7 @@ internal sealed record MomentBlock(
         var gone = new Lazy<Matrix>(() =>
             throw new InvalidOperationException("The covariance of these moments was not kept.")
         );
-        return this with { Covariance = gone, RobustCovariance = gone, Doubt = () => null };
+        return this with { Covariance = gone, RobustCovariance = gone, Weighing = null, Doubt = () => null };
     }
 
     /// <summary>Each group's share of the rows.</summary>

@@ -75,7 +75,7 @@ internal static class MomentInformation
                 pattern,
                 blocks.Rows.Block(first, 0, data.FirstRow[pattern + 1] - first, blocks.Rows.Columns)
             );
-            Vectors.Add(pair.Y, blocks.Half * data.Patterns[pattern].Count, pair.X);
+            Vectors.Add(pair.Y, blocks.Half * data.Patterns[pattern].Weight, pair.X);
             Vectors.Scale(pair.X, blocks.Factor);
             return pair;
         }
@@ -163,7 +163,7 @@ internal static class MomentInformation
                 ReadOnlySpan<double> conditional = blocks.Source.Block(pattern);
                 ReadOnlySpan<int> moments = blocks.Source.Cells.Moments(pattern);
                 double weight = blocks.Factor * conditional[cell],
-                    ofRows = weight * data.Patterns[pattern].Count;
+                    ofRows = weight * data.Patterns[pattern].Weight;
                 Vectors.AddAt(target, moments, conditional[..cell], 2 * blocks.Half * ofRows);
                 target[moments[cell]] += blocks.Half * ofRows * conditional[cell];
                 total += ofRows;

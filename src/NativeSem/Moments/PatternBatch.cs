@@ -27,7 +27,7 @@ internal sealed class PatternBatch
         for (int lane = 0; lane < lanes; lane++)
         {
             int index = first + Math.Min(lane, Patterns - 1);
-            (int[] set, int count) = (cells.Sets[index], data.Patterns[index].Count);
+            (int[] set, double count) = (cells.Sets[index], data.Patterns[index].Weight);
             (FirstRows[lane], LastRows[lane]) = (data.FirstRow[index], data.FirstRow[index + 1] - 1);
             Counts[lane] = lane < Patterns ? count : 0;
             MostRows = Math.Max(MostRows, LastRows[lane] - FirstRows[lane] + 1);

@@ -110,7 +110,7 @@ internal sealed class SaturatedMoments
     public double LogConstant =>
         -Enumerable
             .Range(0, Data.Variables)
-            .Sum(j => Data.Missingness.Together[j, j] * ((Math.Log(2 * Math.PI) / 2) + Data.Sample.Units.LogScale(j)));
+            .Sum(j => Observing(j) * ((Math.Log(2 * Math.PI) / 2) + Data.Sample.Units.LogScale(j)));
 
     public double LogLikelihood => LogConstant - (Data.Count * Value);
 
@@ -228,7 +228,10 @@ internal sealed class SaturatedMoments
         return null;
     }
 
-    private List<int[]> Dependencies() =>
+    private double Observing(int variable) => Data.Sample.Design?.Weights is null ? Data.Missingness.Together[variable, variable]
+: Data.Patterns.Where(pattern => !pattern.Missing.Contains(variable)).Sum(pattern => pattern.Weight);
+
+private List<int[]> Dependencies() =>
         Outcome != EmOutcome.Singular ? []
         : Elimination.Dependencies(Moments.Plain(Data.Sample.Units).Covariance, 10 * SingularPivot)
             is { Count: > 0 } found

@@ -232,7 +232,7 @@ internal sealed unsafe class TermKernel
             int[] set = blocks.Set(pattern);
             ReadOnlySpan<double> c = blocks.Source.Block(pattern);
             twice[lane] =
-                start + lane == firstRows[pattern] ? 2 * blocks.Half * blocks.Data.Patterns[pattern].Count : 0;
+                start + lane == firstRows[pattern] ? 2 * blocks.Half * blocks.Data.Patterns[pattern].Weight : 0;
             for (int i = 0, cell = 0; i < set.Length; i++)
             {
                 Spread(columns.Row(set[i]), picked + (i * Width) + lane, m * Width);

@@ -40,7 +40,13 @@ internal sealed class Bordered(Partition partition, Matrix shared, Matrix[] own)
         return sum;
     }
 
-    public Matrix Block(int group) => own[group].Corner(own[group].Rows);
+    /// <summary>A plain matrix, in which all unknowns are shared.</summary>
+public static Bordered Of(Matrix dense) => Sum(new Partition([Vectors.Places(dense.Rows)], dense.Rows), [dense]);
+
+/// <summary>If asked, the same with all unknowns shared, to go with a matrix that has no zero blocks.</summary>
+public Bordered Whole(bool asked) => asked ? Of(Dense()) : this;
+
+public Matrix Block(int group) => own[group].Corner(own[group].Rows);
 
     public Matrix Border(int group) => own[group].Block(0, own[group].Rows, own[group].Rows, shared.Rows);
 

@@ -58,7 +58,12 @@ internal static class FitTables
             AddMoments(tables, "sample.", plan.Variables, sample, block.Units, plan.HasMeans);
         }
 
-        if (plan.Data.Scales.Count > 0)
+        if (plan.Data.Design is DesignCounts design)
+{
+tables.Add(Values("design", ("clusters", design.Clusters), ("strata", design.Strata), ("effective.nobs", design.Effective), ("rows.zero.weight", design.Unweighted)));
+}
+
+if (plan.Data.Scales.Count > 0)
         {
             tables.Add(Categories(plan.Data, plan.Options.Codebook));
         }
@@ -186,6 +191,9 @@ internal static class FitTables
                 ["parameterization"] = plan.Data.IsOrdinal && options.Defaults.Theta ? "theta" : "delta",
                 ["likelihood"] = method.Wishart ? "wishart" : "normal",
                 ["group"] = options.Group ?? "",
+["cluster"] = options.Design.Cluster ?? "",
+["strata"] = options.Design.Strata ?? "",
+["sampling.weights"] = options.Design.Weights ?? "",
                 ["aux"] = string.Join(", ", options.Aux.Order(StringComparer.Ordinal)),
                 ["composites"] = string.Join(", ", plan.Variables.Where(options.Composites.ContainsKey)),
                 ["pool"] = plan.Imputations == 0 ? "" : options.Pool ?? "estimates",

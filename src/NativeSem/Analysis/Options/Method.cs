@@ -20,7 +20,10 @@ internal sealed record Method(Estimator Estimator, string Missing)
     /// <summary>Whether ML divides by N − 1.</summary>
     public bool Wishart { get; init; }
 
-    public Scaling? Scaling =>
+    /// <summary>Whether the rows have clusters, strata or weights.</summary>
+public bool HasDesign { get; init; }
+
+public Scaling? Scaling =>
         Test switch
         {
             "satorra.bentler" or "yuan.bentler.mplus" => Inference.Scaling.Mean,

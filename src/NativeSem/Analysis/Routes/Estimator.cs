@@ -41,10 +41,10 @@ internal sealed class Discrepancy(Func<Plan, FirstStage, MomentBlock, IWeight> w
         }
 
         return new FullWeight(
-            Cholesky.Try(block.Covariance.Value, 1e-11, plan.Work)?.InverseInPlace(plan.Work)
+            Cholesky.Try((block.Weighing ?? block.Covariance).Value, 1e-11, plan.Work)?.InverseInPlace(plan.Work)
                 ?? throw new SemException(
                     $"{name} cannot weigh these data: the covariance of their {block.Vector.Length} moments is "
-                        + $"singular with {block.Rows} rows. It needs many more rows than "
+                        + $"singular with {block.Rows} rows. It needs many more {(plan.Options.Design.Cluster is null ? "rows" : "clusters")} than "
                         + $"moments{plan.Route.WeightAdvice}."
                 )
         );

@@ -71,7 +71,7 @@ internal abstract record Route(Method Method)
     public virtual bool Flatters => false;
 
     /// <summary>The suffix of the test that a summary puts first, if that is not the first that there is.</summary>
-    public virtual string? LeadingTest => null;
+    public virtual string? LeadingTest => Method.HasDesign ? ".scaled" : null;
 
     /// <summary>Whether the difference of two unscaled statistics is a chi-square.</summary>
     public virtual bool HasPlainDifference => true;

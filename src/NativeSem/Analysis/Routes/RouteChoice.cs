@@ -23,10 +23,11 @@ internal static class RouteChoice
         Estimator estimator = Estimator.Named(options.Estimator ?? (data.IsOrdinal ? "WLSMV" : "ML"));
         var method = new Method(estimator, options.Missing ?? DefaultMissing(model, data, estimator.Name))
         {
-            Wishart = options.Wishart,
+            Wishart = options.Wishart, HasDesign = options.Design.IsGiven,
         };
         Refuse($"missing = '{method.Missing}' ", MissingRules(model, data, method));
-        Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments");
+        Refuse("The sampling design does not go with ", DesignRules(options, data, method));
+Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments");
         if (!route.Estimators.Contains(estimator.Name))
         {
             throw new SemException(
@@ -79,12 +80,21 @@ internal static class RouteChoice
             offered.Contains(given ??= offered[0])
                 ? given
                 : throw new SemException(
-                    $"{option} = '{given}' does not go with estimator = '{estimator.Name}' and {route.Setting}. "
-                        + $"Choose {Wording.Names(offered, "or")}."
+                    $"{option} = '{given}' does not go with estimator = '{estimator.Name}' and " + $"{(route.Method.HasDesign ? "a sampling design" : route.Setting)}. Choose {Wording.Names(offered, "or")}."
                 );
 
-        (string[] errors, string[] tests) =
-            route.Discrepancy == Discrepancy.WLS ? (["standard"], ["standard"]) : route.Offers;
+        (string[] errors, string[] tests) = route.Offers;
+if (route.Discrepancy == Discrepancy.WLS && route.IsEfficient)
+{
+(errors, tests) = (["standard"], ["standard"]);
+}
+else if (route.Method.HasDesign)
+{
+// Only sandwiches from the rows' scores know of the design.
+errors = [.. ((string[])["robust.huber.white", "robust.two.stage", "robust.sem"]).Intersect(errors)];
+tests = [.. tests.Except(["standard"])];
+estimator = estimator.Se == "standard" ? estimator with { Se = null, Test = null } : estimator;
+}
         string? se = options.Se switch
         {
             "boot" => "bootstrap",
@@ -98,7 +108,7 @@ internal static class RouteChoice
             Test = Pick(
                 "test",
                 options.Test ?? estimator.Test,
-                [.. tests, .. mayBootstrap && route.IsLikelihood ? ["bollen.stine"] : (string[])[], "none"]
+                [.. tests, .. mayBootstrap && route.IsLikelihood && !route.Method.HasDesign ? ["bollen.stine"] : (string[])[], "none"]
             ),
         };
 
@@ -135,7 +145,17 @@ internal static class RouteChoice
         ];
     }
 
-    private static (bool, string)[] OtherRules(AskedModel model, CheckedData data, Route route)
+    private static (bool, string)[] DesignRules(FitOptions options, CheckedData data, Method method) =>
+!method.HasDesign ? [] :
+[
+(!data.HasRows, "sample.cov: it needs rows of data"),
+(options.Imputed, "imputations, whose pooled tests assume independent rows: use FIML or two-stage estimation"),
+(options.Traces == "probed", "traces = 'probed'"),
+(options.Wishart, "likelihood = 'wishart'"),
+(data.IsCrossed && method.Estimator.Name == "WLS", "WLS when groups share clusters or strata: use WLSMV"),
+];
+
+private static (bool, string)[] OtherRules(AskedModel model, CheckedData data, Route route)
     {
         (FitOptions options, Method method, bool rows) = (model.Options, route.Method, data.HasRows);
         return

@@ -15,20 +15,21 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
     public override string EstimatorAdvice =>
         IsMl ? "; for robust errors, use missing = 'robust.two.stage'." : base.EstimatorAdvice;
 
-    public override (string[] Errors, string[] Tests) Offers => ([Method.Missing], Method.MomentTests);
+    public override (string[] Errors, string[] Tests) Offers => ([Method.HasDesign ? "robust.two.stage" : Method.Missing], Method.MomentTests);
 
-    public override string[] Informations => ["observed", "expected"];
+    public override string[] Informations => Method.HasDesign ? ["observed"] : ["observed", "expected"];
+
+public override bool IsEfficient => base.IsEfficient && !Method.HasDesign;
 
     public override bool TakesAuxiliaries => true;
 
     public override bool ModelsMeans => true;
 
-    public override bool HasRobustMoments => Method.Missing == "robust.two.stage";
+    public override bool HasRobustMoments => Method.Missing == "robust.two.stage" || Method.HasDesign;
 
     public override bool HasAdjustedTest => true;
 
-    public override string Title =>
-        IsEfficient ? "Full information"
+    public override string Title => Discrepancy == Discrepancy.WLS ? "Full information"
         : HasRobustMoments ? "Robust two-stage"
         : "Two-stage";
 
@@ -80,7 +81,7 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
         (Plan plan, FirstStage stage) = (fit.Plan, fit.Stage);
         GroupedCovariance? Covariance(IEnumerable<MomentBlock> blocks)
         {
-            var other = new FirstStage([.. blocks], stage.Places);
+            var other = new FirstStage([.. blocks.Select(block => block with { Root = null })], stage.Places);
             return Errors(plan, other)
                 .SandwichWith(group => other.Blocks[group].Covariance.Value)
                 .Project(fit.State, fit.Solution.Free)

@@ -32,8 +32,12 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
             );
         }
 
-        return
-            source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
+        if (source.Observed.Contains(options.Design.Cluster))
+{
+throw new SemException($"The cluster variable '{options.Design.Cluster}' cannot also be analysed.");
+}
+
+return source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
                 is string latent
             ? throw new SemException(
                 $"'{latent}' is a latent variable of the model, so it cannot be a composite or an auxiliary."
@@ -48,8 +52,7 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
         [
             .. Products
                 .Sources(Composition.Columns, available)
-                .Concat(Options.Group is null ? [] : [Options.Group])
-                .Distinct(),
+                .Concat(Options.Group is null ? [] : [Options.Group]).Concat(Options.Design.Names).Distinct(),
         ];
         NumericColumns.Require(columns.Concat(Options.Ordered), available);
         return columns;
@@ -75,7 +78,7 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
                 Group = Options.Group,
                 GroupLabels = Options.GroupLabels,
                 Codebook = Options.Codebook,
-                Screens = screens,
+                Screens = screens, Design = Options.Design,
                 Required = Options.Missing == "listwise" ? Composition.Columns : [],
             },
             work

@@ -7,7 +7,7 @@ using NativeSem.Numerics;
 namespace NativeSem.Analysis;
 
 /// <summary>
-/// The nonparametric bootstrap: rows are drawn within groups, and the whole estimator is run on each draw.
+/// The nonparametric bootstrap: rows or clusters are drawn within groups or strata, and the whole estimator is run on each draw.
 /// </summary>
 internal static class Bootstrap
 {
@@ -41,7 +41,7 @@ internal static class Bootstrap
             var random = new RandomStream(seed, draw);
             try
             {
-                ModelState state = Solve(fit, [.. fit.Stage.Samples.Select(sample => sample.Resample(random))], near);
+                ModelState state = Solve(fit, SamplingDesign.Resample(fit.Stage.Samples, random), near);
                 double[] rows = state.RowValues();
                 rows = FactorSigns.Apply(reference.Turn(table, rows), rows);
                 for (int row = 0; row < rows.Length; row++)

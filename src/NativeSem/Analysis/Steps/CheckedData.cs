@@ -32,7 +32,12 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
 
     public IReadOnlyList<OrdinalScale> Scales => Coding?.Scales ?? [];
 
-    public int EmptyRows { get; init; }
+    public DesignCounts? Design { get; init; }
+
+/// <summary>Whether groups share clusters or strata.</summary>
+public bool IsCrossed => Design is not null && Samples[0][0].Design!.IsCrossed;
+
+public int EmptyRows { get; init; }
 
     public int DroppedRows { get; init; }
 
@@ -97,7 +102,7 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
                     .Groups[0]
                     .Names.Where((_, j) => first.Groups.Any(sample => sample.Profiles[j].Count < sample.Count)),
             ],
-            EmptyRows = first.EmptyRows,
+            Design = first.Design, EmptyRows = first.EmptyRows,
             DroppedRows = first.DroppedRows,
             Fingerprint = sets.Aggregate(0UL, (hash, set) => RandomStream.Mix(hash + set.Fingerprint)),
             Warnings = warnings,
@@ -124,15 +129,14 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
             ),
         ];
 
-    /// <summary>lavaan's std.ov: continuous variables get mean 0 and standard deviation 1 in each sample.</summary>
-    public CheckedData AsZScores()
-    {
+    /// <summary>lavaan's std.ov: continuous variables but the kept ones become z scores in each sample.</summary>
+    public CheckedData AsZScores(IReadOnlyCollection<string> kept) {
         Units Of(Sample sample)
         {
             (double Mean, double Sd)[] parts =
             [
                 .. sample.Profiles.Zip(sample.Names, (profile, name) =>
-                    Ordinal.Contains(name) || profile.Count < 2
+                    Ordinal.Contains(name) || kept.Contains(name) || profile.Count < 2
                         ? (0, 1)
                         : (profile.Mean, Math.Sqrt(profile.Variance * profile.Count / (profile.Count - 1)))
                 ),
@@ -150,6 +154,6 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
     public CheckedData With(Func<Sample, int, Sample> change) =>
         this with
         {
-            Samples = [.. Samples.Select(groups => groups.Select(change).ToArray())],
+            Samples = [.. Samples.Select(groups => groups.Select((sample, group) => change(sample, group).Under(sample.Design)).ToArray())],
         };
 }

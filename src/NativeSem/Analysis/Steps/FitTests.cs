@@ -89,7 +89,13 @@ internal sealed class FitTests(Fit fit, MomentErrors errors, Fit? baseline = nul
     /// <summary>Adds the residual-based test, and gives the indices that follow from it.</summary>
     public FitIndices AddResidual(FitIndices usual, bool forSmallSamples)
     {
-        var test = new Misfit(ResidualStatistic(fit), fit.Df);
+// It inverts Γ, of which a design leaves far fewer degrees of freedom than rows.
+if (fit.Plan.Route.Method.HasDesign)
+{
+return usual;
+}
+
+var test = new Misfit(ResidualStatistic(fit), fit.Df);
         Measures.AddTest("", ".residual", test.Statistic, test.Df, test.PValue);
         if (forSmallSamples)
         {

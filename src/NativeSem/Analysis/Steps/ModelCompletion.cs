@@ -47,7 +47,12 @@ internal static class ModelCompletion
             );
         }
 
-        data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is string caution ? [caution] : []);
+        if (data.Design is { Clusters: > 0 } design && design.Clusters - Math.Max(design.Strata, 1) < table.CoordinateCount)
+{
+data.Warnings.Add($"There are only {design.Clusters} clusters{(design.Strata > 1 ? $" in {design.Strata} strata" : "")} for {table.CoordinateCount} parameters. " + "Standard errors may be too small, and tests of many parameters at once cannot be trusted.");
+}
+
+data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is string caution ? [caution] : []);
         notes.AddRange(Products.Note(source.Observed, data.Incomplete) is string note ? [note] : []);
         if (options.Composites.Keys.Except(source.Observed).ToList() is { Count: > 0 } unused)
         {

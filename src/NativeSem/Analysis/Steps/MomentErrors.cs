@@ -33,7 +33,11 @@ internal class MomentErrors(Plan plan, FirstStage stage)
             covariances[group] ??= GivenCovariates(stage.Blocks[group], stage.Blocks[group].Covariance.Value)
         );
 
-    public Sandwich SandwichWith(Func<int, Matrix> covariance) => new(stage.Shares, covariance, Weight, plan.Work);
+    public Sandwich SandwichWith(Func<int, Matrix> covariance) => new(stage.Shares, covariance, Weight, plan.Work)
+{
+Root = group => stage.Blocks[group].Root?.Value is not Matrix root ? null
+: WithoutCovariates(stage.Blocks[group]) is Matrix map ? Product.Of(root, map.T, plan.Work) : root,
+};
 
     /// <summary>The estimator's weight H.</summary>
     public IWeight Weight(ModelState state, int group) =>
@@ -124,12 +128,14 @@ internal class MomentErrors(Plan plan, FirstStage stage)
         (Result(fit).Trace, Result(fit).SquareTrace);
 
     /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
-    protected virtual Matrix GivenCovariates(MomentBlock block, Matrix gamma)
-    {
+    protected Matrix GivenCovariates(MomentBlock block, Matrix gamma) => WithoutCovariates(block) is Matrix map ? Product.Sandwich(map, gamma, plan.Work) : gamma;
+
+/// <summary>The map that takes that part from a change in the moments, or null.</summary>
+protected virtual Matrix? WithoutCovariates(MomentBlock block) {
         int p = block.Normal.Variables;
         if (CovariateMap(block) is not Matrix selection)
         {
-            return gamma;
+            return null;
         }
 
         Matrix map = NormalWeight.CrossCovariance(
@@ -141,7 +147,7 @@ internal class MomentErrors(Plan plan, FirstStage stage)
             map.Block(0, MomentLayout.Index(p, a, a), map.Rows, 1).Scale(0.5);
         }
 
-        return Product.Sandwich(Matrix.Identity(map.Rows).Add(map, -1), gamma, plan.Work);
+        return Matrix.Identity(map.Rows).Add(map, -1);
     }
 
     protected BorderedFactor? Factor(Fit fit, Bordered information)

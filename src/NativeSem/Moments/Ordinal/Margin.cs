@@ -21,9 +21,9 @@ internal sealed class Margin
     /// <param name="values">Its values in standard units, if it is continuous.</param>
     /// <param name="item">Its responses, if it is ordinal.</param>
     /// <param name="covariates">A row for each, centred.</param>
-    /// <param name="where">The sample, for messages.</param>
-    public Margin(string name, double[] values, OrdinalItem? item, Matrix covariates, string where)
-    {
+    /// <param name="weights">The sampling weights of the rows, if they differ.</param>
+/// <param name="where">The sample, for messages.</param>
+    public Margin(string name, double[] values, OrdinalItem? item, Matrix covariates, double[]? weights, string where) {
         (Name, x, categories, locations) = (name, covariates, item?.Categories, item is null ? 1 : item.Count - 1);
         int padded = Vectors.Padded(Rows);
         (Upper, Lower, Mass) = (
@@ -34,7 +34,13 @@ internal sealed class Margin
         (UpperDensity, LowerDensity) = (new double[padded], new double[padded]);
         Seen = Array.ConvertAll(values, value => !double.IsNaN(value));
         SeenRows = Array.FindAll(Vectors.Places(Rows), row => Seen[row]);
-        Parameters = (item is null ? Linear(values) : Probit(item)) ?? throw Separated(where);
+        Weights = new double[padded];
+foreach (int row in SeenRows)
+{
+Weights[row] = weights?[row] ?? 1;
+}
+
+Parameters = (item is null ? Linear(values) : Probit(item)) ?? throw Separated(where);
 
         (double[] byUpper, double[] byLower) = Scores();
         Residuals = [.. byUpper.Zip(byLower, (upper, lower) => -upper - lower)];
@@ -46,7 +52,7 @@ internal sealed class Margin
 
         // As in Muthén (1984) and lavaan, the information is the cross-product of the scores.
         Influence = Product.Of(
-            Cholesky.Try(Product.Symmetric(scores, scores.T), 1e-12)?.Inverse() ?? throw Separated(where),
+            Cholesky.Try(Product.Symmetric(Weighted(scores), scores.T), 1e-12)?.Inverse() ?? throw Separated(where),
             scores
         );
     }
@@ -60,6 +66,9 @@ internal sealed class Margin
     public bool[] Seen { get; }
 
     public int[] SeenRows { get; }
+
+/// <summary>Each row's sampling weight, or 0 if it is missing.</summary>
+public double[] Weights { get; }
 
     /// <summary>For each row, the upper bound of its standardised residual; if continuous, that residual.</summary>
     public double[] Upper { get; }
@@ -128,7 +137,18 @@ internal sealed class Margin
         : z >= Far ? 1
         : Distributions.NormalCdf(z);
 
-    private SemException Separated(string where) =>
+    private Matrix Weighted(Matrix byRow)
+{
+var weighted = new Matrix(byRow.Rows, Rows);
+for (int k = 0; k < byRow.Rows; k++)
+{
+Vectors.Multiply(weighted.Row(k), byRow.Row(k), Weights.AsSpan(0, Rows));
+}
+
+return weighted;
+}
+
+private SemException Separated(string where) =>
         new(
             !IsOrdinal && x.Rows == 0
                 ? $"'{Name}' has only two values{where}. Name it in 'ordered', or, if it only predicts, leave "
@@ -183,13 +203,14 @@ internal sealed class Margin
             : k == 0 ? 1
             : x[k - 1, row]);
         double[] y = [.. values.Select(value => double.IsNaN(value) ? 0 : value)];
-        if (Cholesky.Try(Product.Symmetric(design, design.T), 1e-12)?.Solve(design.Times(y)) is not double[] weights)
+        Matrix weighted = Weighted(design);
+if (Cholesky.Try(Product.Symmetric(weighted, design.T), 1e-12)?.Solve(weighted.Times(y)) is not double[] weights)
         {
             return null;
         }
 
         double[] residuals = Vectors.Difference(y, design.Combine(weights));
-        double variance = Vectors.Dot(residuals, residuals) / SeenRows.Length;
+        double variance = Vectors.Dot(residuals, Weighted(Matrix.OfRow(residuals)).Row(0)) / Weights.Sum();
         Vectors.Set(Upper.AsSpan(0, Rows), 1 / Math.Sqrt(variance), residuals);
         return variance > 1e-12 ? [.. weights, variance] : null;
     }
@@ -198,12 +219,12 @@ internal sealed class Margin
     private double[]? Probit(OrdinalItem item)
     {
         double[] theta = [.. item.Thresholds, .. new double[x.Rows]],
-            ones = [.. Seen.Select(seen => seen ? 1.0 : 0)];
+            weights = Weights[..Rows];
         double value = Place(theta);
         for (int round = 0; round < 50 && x.Rows > 0; round++)
         {
             (double[] byUpper, double[] byLower) = Scores();
-            double[] gradient = Gradient(ones, byUpper, byLower);
+            double[] gradient = Gradient(weights, byUpper, byLower);
             if (Cholesky.Try(Information(byUpper, byLower), 1e-12)?.Solve(gradient) is not double[] step)
             {
                 return null;
@@ -243,7 +264,7 @@ internal sealed class Margin
             Vector.Exp(log).CopyTo(Mass, at);
             Density(upper).CopyTo(UpperDensity, at);
             Density(lower).CopyTo(LowerDensity, at);
-            sum += Vector.Sum(log);
+            sum += Vector.Dot(log, new Vector<double>(Weights, at));
         }
 
         return sum;
@@ -257,7 +278,8 @@ internal sealed class Margin
         for (int row = 0; row < Rows; row++)
         {
             (double u, double l, int below) = (byUpper[row], byLower[row], Math.Min(categories![row], locations));
-            (double uu, double ul, double ll) = (u * (Upper[row] + u), u * l, l * (Lower[row] + l));
+            double w = Weights[row];
+(double uu, double ul, double ll) = (w * u * (Upper[row] + u), w * u * l, w * l * (Lower[row] + l));
             (ofUpper[row], ofLower[row]) = (-uu - ul, -ul - ll);
             information[below, below] += ll;
             information[below + 1, below] += ul;

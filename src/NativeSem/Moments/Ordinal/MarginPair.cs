@@ -47,11 +47,13 @@ internal sealed class MarginPair
     {
         double[] scores = new double[first.Rows];
         Array.ForEach(rows, row => scores[row] = slopes[0][row]);
-        double information = Vectors.Dot(scores, scores);
+        double[] weighted = new double[scores.Length];
+Vectors.Multiply(weighted, scores, first.Weights.AsSpan(0, scores.Length));
+double information = Vectors.Dot(weighted, scores);
         double[] through = Vectors.Sum(
-            first.Influence.Combine(first.Gradient(scores, slopes[1], slopes[2])),
+            first.Influence.Combine(first.Gradient(weighted, slopes[1], slopes[2])),
             1,
-            second.Influence.Combine(second.Gradient(scores, slopes[3], slopes[4]))
+            second.Influence.Combine(second.Gradient(weighted, slopes[3], slopes[4]))
         );
         Vectors.Add(scores, -1, through);
         Vectors.Scale(scores, 1 / information);
@@ -80,7 +82,8 @@ internal sealed class MarginPair
             (double score, double information) = (0, 0);
             foreach (int row in rows)
             {
-                (score, information) = (score + slopes[0][row], information + (slopes[0][row] * slopes[0][row]));
+                double weighted = first.Weights[row] * slopes[0][row];
+(score, information) = (score + weighted, information + (weighted * slopes[0][row]));
             }
 
             (low, high) = (information < 1e-12 ? rho : score) > 0 ? (rho, high) : (low, rho);

@@ -11,11 +11,12 @@ internal sealed class OrdinalItem
         double[] values = new double[sample.Count];
         sample.Read(variable, 0, values);
         (Scale, Categories) = (scale, scale.Categories(sample.Columns[variable], values));
-        int[] counts = new int[Count + 1];
-        foreach (byte category in Categories)
-        {
-            counts[category]++;
-        }
+        Weights = sample.Design?.Weights;
+double[] counts = new double[Count + 1];
+for (int row = 0; row < values.Length; row++)
+{
+counts[Categories[row]] += Weights?[row] ?? 1;
+}
 
         if (Count < 2)
         {
@@ -24,7 +25,7 @@ internal sealed class OrdinalItem
             );
         }
 
-        if (Array.IndexOf(counts, 0, 0, Count) is int empty and >= 0)
+        if (Array.IndexOf(counts, 0.0, 0, Count) is int empty and >= 0)
         {
             throw new SemException(
                 $"The category '{scale.Labels[empty]}' of the item '{scale.Name}' is empty{where}, so its threshold "
@@ -32,15 +33,15 @@ internal sealed class OrdinalItem
             );
         }
 
-        int observed = sample.Count - counts[Count];
+        double observed = counts[..Count].Sum(), below = 0;
         (Thresholds, Shares, Influence) = (new double[Count - 1], new double[Count], new Matrix(Count - 1, Count + 1));
-        for (int k = 0, below = 0; k < Count; k++)
+        for (int k = 0; k < Count; k++)
         {
-            Shares[k] = (double)counts[k] / observed;
+            Shares[k] = counts[k] / observed;
             below += counts[k];
             if (k < Count - 1)
             {
-                double share = (double)below / observed;
+                double share = below / observed;
                 Thresholds[k] = Distributions.NormalQuantile(share);
                 double unit = 1 / (observed * Distributions.NormalDensity(Thresholds[k]));
                 Influence.Row(k)[..(k + 1)].Fill((1 - share) * unit);
@@ -57,7 +58,10 @@ internal sealed class OrdinalItem
     /// <summary>Each row's category, from 0.</summary>
     public byte[] Categories { get; }
 
-    public double[] Shares { get; }
+    /// <summary>The sampling weights of the rows, if they differ.</summary>
+public double[]? Weights { get; }
+
+public double[] Shares { get; }
 
     public double[] Thresholds { get; }
 

@@ -5,7 +5,11 @@ using NativeSem.Numerics;
 namespace NativeSem.Moments;
 
 /// <summary>The moments of <see cref="OrdinalLayout"/>, and the covariance of √N times that vector.</summary>
-internal sealed record OrdinalMoments(double[] Vector, Matrix Gamma, IReadOnlyList<string> Warnings);
+internal sealed record OrdinalMoments(double[] Vector, Matrix Gamma, IReadOnlyList<string> Warnings)
+{
+/// <summary>See <see cref="MomentBlock.Root"/>.</summary>
+public Matrix? Root { get; init; }
+}
 
 /// <summary>
 /// Thresholds and slopes, two-step polychoric and polyserial correlations, and their asymptotic covariance (Muthén,
@@ -46,7 +50,7 @@ internal static class Polychorics
         // Items alone need only their tables.
         Margin?[] margins = work.Map(p, layout.Ordinal.Length == p ? 0 : 5e3 * rows * p, j =>
             layout.Ordinal.Length < p && layout.Responses.Contains(j)
-                ? new Margin(sample.Names[j], Standard(j), items[j], x, where)
+                ? new Margin(sample.Names[j], Standard(j), items[j], x, sample.Design?.Weights, where)
                 : null
         );
         Term Estimated(MomentKey key) =>
@@ -79,11 +83,19 @@ internal static class Polychorics
             layout.Keys.Length * (5e4 + ((layout.Ordinal.Length == p ? 10.0 : 1e3) * rows)),
             at => Estimated(layout.Keys[at])
         );
-        return new(
-            [.. terms.Select(term => term.Value)],
-            Gamma(terms, rows, work),
-            [.. Warnings([.. terms.Select(term => term.Pair).OfType<PairSummary>()], rows, where)]
-        );
+        Matrix Scores(int start, int count)
+{
+var influences = new Matrix(terms.Length, count);
+for (int i = 0; i < terms.Length; i++)
+{
+terms[i].Read(start, influences.Row(i));
+}
+
+return influences.Transpose().Scale(rows);
+}
+
+return new( [.. terms.Select(term => term.Value)], sample.Design?.Variance(rows, terms.Length, Scores, work) ?? Gamma(terms, rows, work), [.. Warnings([.. terms.Select(term => term.Pair).OfType<PairSummary>()], rows, where)] )
+{ Root = sample.Design is { IsCrossed: true } design ? design.Root(rows, terms.Length, Scores, work) : null };
     }
 
     private static Term Parameter(Margin margin, int index) =>

@@ -24,7 +24,7 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
             Plan.Work
         );
         return (
-            GivenCovariates(Stage.Blocks[group], Method.Se == "robust.huber.white" ? robust() : normal),
+            GivenCovariates(Stage.Blocks[group], Method.Se == "robust.huber.white" || Method.HasDesign ? robust() : normal),
             MomentInformation.AsWeight(natural, implied, Plan.Work)
         );
     }

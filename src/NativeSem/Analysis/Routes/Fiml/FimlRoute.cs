@@ -102,13 +102,11 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
         base.BaselineRows(plan).Concat(SaturatedCorrelates(plan.Variables, plan.Options.Aux, plan.Table.GroupCount));
 
     /// <summary>
-    /// Independent variables have the mean and variance of their observed values, unless auxiliaries tie them.
+    /// Independent variables have the mean and variance of their observed values, unless auxiliaries or weights enter.
     /// </summary>
     public override double[]? BaselineStart(Plan plan, FirstStage stage, ModelStructure structure)
     {
-        if (plan.Options.Aux.Count > 0)
-        {
-            return null;
+        if (plan.Options.Aux.Count > 0 || plan.Options.Design.Weights is not null) { return null;
         }
 
         double[] theta = base.BaselineStart(plan, stage, structure)!;

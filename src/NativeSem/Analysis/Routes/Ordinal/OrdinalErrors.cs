@@ -9,7 +9,7 @@ namespace NativeSem.Analysis;
 /// <summary>Sandwich errors from moments that are given the covariates already, with either kind of bread.</summary>
 internal sealed class OrdinalErrors(Plan plan, FirstStage stage) : MomentErrors(plan, stage)
 {
-    protected override Matrix GivenCovariates(MomentBlock block, Matrix gamma) => gamma;
+    protected override Matrix? WithoutCovariates(MomentBlock block) => null;
 
     protected override GroupedCovariance? PerRow(Fit fit, string se)
     {
@@ -40,8 +40,8 @@ internal sealed class OrdinalErrors(Plan plan, FirstStage stage) : MomentErrors(
                 );
             }
         });
-        var whole = new Partition([Vectors.Places(free.Count)], free.Count);
-        BorderedFactor? factor = Factor(fit, Bordered.Sum(whole, [hessian.AddTranspose()]));
-        return factor?.Unwhiten(factor.Whiten(Bordered.Sum(whole, [expected.Meat.Dense()])));
+        
+        BorderedFactor? factor = Factor(fit, Bordered.Of(hessian.AddTranspose()));
+        return factor?.Unwhiten(factor.Whiten(Bordered.Of(expected.Meat.Dense())));
     }
 }
