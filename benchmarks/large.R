@@ -1,5 +1,8 @@
 # Whole inventories, many groups and sparse designs, in products of two 2000 x 2000 matrices.
 
+# lintr does not see the functions of the other files.
+# nolint start: object_usage_linter.
+
 # Times a job, shows its rows and gives its fit. It must have all its errors and corrected indices.
 large_fit <- function(name, job, products, megabytes) {
   square <- matrix(rnorm(2000^2), 2000)
@@ -57,3 +60,4 @@ sections$countries <- function() {
   show_cost("300 groups against the 30 of `countries`", times[1], times[2], 12)
   show_memory("300 groups", many, 3000)
 }
+# nolint end

@@ -22,6 +22,7 @@ sections$survey <- function() against_lavaan("survey", 6000, corrected, least = 
 sections$auxiliary <- function() against_lavaan("auxiliary", 300, c("chisq.scaled", "cfi.scaled"), least = 5)
 sections$ordinal <- function() against_lavaan("ordinal", 100, c("chisq.scaled", "cfi.scaled"), least = 5)
 sections$mixed <- function() against_lavaan("mixed", 60, c("chisq.scaled", "cfi.scaled"))
+sections$classes <- function() against_lavaan("classes", 100, "logl", least = 1)
 
 sections$bootstrap <- function() {
   job <- workload("cell")

@@ -8,6 +8,7 @@ stopifnot(system2(rscript, c("benchmarks/workloads.R", folder)) == 0)
 methods <- list(
   auxiliary = list(missing = "two.stage"), ordinal = list(ordered = TRUE, estimator = "WLSMV"),
   mixed = list(ordered = paste0("x", 1:15), estimator = "WLSMV"),
+  classes = list(missing = "fiml", cluster = "class"),
   countries = list(missing = "fiml", group = "country", group.equal = c("loadings", "intercepts"))
 )
 

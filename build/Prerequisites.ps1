@@ -19,7 +19,7 @@ $Needs = @{
               'R:lavaan=r-cran-lavaan', 'R:psych=r-cran-psych', 'R:mice=r-cran-mice', 'R:semTools=r-cran-semtools',
               'R:Amelia=r-cran-amelia', 'R:generics=r-cran-generics', 'R:tibble=r-cran-tibble',
               'R:data.table=r-cran-data.table', 'R:haven=r-cran-haven', 'R:future=r-cran-future',
-              'R:bit64=r-cran-bit64',
+              'R:bit64=r-cran-bit64', 'R:survey=r-cran-survey',
               'Python:pytest=python3-pytest', 'Python:mypy=python3-mypy', 'Python:flake8=python3-flake8',
               'Python:matplotlib=python3-matplotlib', 'Python:distributed=python3-distributed'
 }

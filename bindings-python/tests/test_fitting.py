@@ -80,8 +80,8 @@ def test_composites_of_complete_items_equal_their_sums(bfi):
 @pytest.mark.parametrize("options, message", [
     ({"std_lvv": True}, "Did you mean 'std.lv'"),
     ({"std_lv": "yes"}, "true or false"),
-    ({"cluster": "gender"}, "cluster"),
-    ({"sampling_weights": "age"}, "sampling.weights"),
+    ({"cluster": "gender", "se": "standard"}, "sampling design"),
+    ({"sampling_weights": "wait"}, "'wait'"),
     ({"type": "growth"}, "'type'"),
     ({"aux": object()}, "'aux' must be made of"),
     ({"na_values": [np.inf]}, "'na_values' must be made of"),

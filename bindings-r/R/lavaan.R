@@ -21,7 +21,8 @@ unsupported_in <- function(fit) {
   is_ml <- options$estimator == "ML"
   has_own <- function(name) tolower(name) %in% tolower(names(with_dots(as.list(fit@call))))
   found <- c(
-    cluster = length(data@cluster) > 0, sampling.weights = length(data@sampling.weights) > 0,
+    sampling.weights.normalization = length(data@sampling.weights) > 0 && data@ngroups > 1 &&
+      !identical(options$sampling.weights.normalization, "group"),
     conditional.x = isTRUE(options$conditional.x) && length(data@ordered) == 0,
     mimic = !is.null(options$mimic) && options$mimic != "lavaan" && !(options$mimic == "Mplus" && is_ml),
     `auxiliaries (give the syntax and aux instead)` =
@@ -47,6 +48,7 @@ lavaan_method <- function(fit) {
   extra <- setdiff("browne.residual.nt.model", options$standard.test)
   if (options$estimator == "ULS") extra <- c(extra, "browne.residual.nt")
   test <- c(setdiff(options$test, c("standard", extra)), "standard")[1]
+  options$se <- switch(options$se, robust.cluster = "robust.huber.white", robust.cluster.sem = "robust.sem", options$se)
   se <- if (options$estimator != "ULS" || options$se != "robust.sem.nt") options$se
   by_scores <- options$information[1] == "first.order"
   list(
@@ -68,6 +70,10 @@ lavaan_rows <- function(fit) {
   }
   data <- as.data.frame(do.call(rbind, lapply(groups, unclass)))
   group <- lavaan::lavInspect(fit, "group")
+  if (length(fit@Data@sampling.weights) > 0) data[[fit@Data@sampling.weights]] <- unlist(fit@Data@weights)
+  if (length(fit@Data@cluster) > 0) {
+    data[[fit@Data@cluster]] <- unlist(lapply(fit@Data@Lp, function(one) one$cluster.id[[2]][one$cluster.idx[[2]]]))
+  }
   if (length(group) > 0) data[[group]] <- rep(lavaan::lavInspect(fit, "group.label"), vapply(groups, nrow, 0L))
   data[order(unlist(lavaan::lavInspect(fit, "case.idx"))), , drop = FALSE]
 }
@@ -98,6 +104,9 @@ from_lavaan <- function(fit, data, given) {
       options <- c(options, list(ordered = ordered), lavaan_options(fit)[c("parameterization", "conditional.x")])
     }
 
+    design <- list(cluster = fit@Data@cluster, sampling.weights = fit@Data@sampling.weights)
+    options <- c(options, design[lengths(design) > 0])
+
     # The rows that lavaan keeps are standardised already.
     if (!is.null(data) && isTRUE(fit@Data@std.ov)) options$std.ov <- TRUE
     if (length(group) > 0) options[c("group", "group.label")] <- list(group, lavaan::lavInspect(fit, "group.label"))
@@ -111,7 +120,8 @@ from_lavaan <- function(fit, data, given) {
     }
     data <- lavaan_rows(fit)
   } else if (!is.null(imputed_frames(data))) {
-    options <- options[intersect(names(options), c("ordered", "group", "group.label", "parameterization", "std.ov"))]
+    kept <- c("ordered", "group", "group.label", "parameterization", "std.ov", "cluster", "sampling.weights")
+    options <- options[intersect(names(options), kept)]
   }
   options <- Filter(Negate(is.null), options[!names(options) %in% names(given)])
   list(model = as.data.frame(lavaan::parTable(fit)), data = data, options = c(options, given))
@@ -126,6 +136,7 @@ check_for_lavaan <- function(fit, settings) {
       !settings[["estimator"]] %in% c("ML", "MLR"),
     "has bootstrap errors, which lavaan would draw again" = settings[["se"]] == "bootstrap"
   )
+  if (!is.null(fit$tables[["design"]])) refuse("Fits with clusters, strata or weights are not converted to lavaan.")
   if (any(obstacles)) refuse("This fit has no lavaan equivalent: it ", names(obstacles)[obstacles][1], ".")
 }
 

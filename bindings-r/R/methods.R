@@ -89,7 +89,7 @@ anova.nsem_fit <- function(object, ...) {
 tidy.nsem_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name_linter.
   rows <- nsem_estimates(x, standardized = TRUE, level = conf.level)
   data.frame(
-    term = trimws(paste(rows$lhs, rows$op, rows$rhs)), rows[c("op", "group", "label")],
+    term = trimws(paste(rows$lhs, rows$op, rows$rhs)), rows[intersect(c("op", "group", "level", "label"), names(rows))],
     estimate = rows$est, std.error = rows$se, statistic = rows$z, p.value = rows$pvalue,
     conf.low = rows$ci.lower, conf.high = rows$ci.upper, rows[intersect(c("std.lv", "std.all", "fmi"), names(rows))]
   )

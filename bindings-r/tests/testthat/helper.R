@@ -23,7 +23,8 @@ quietly <- function(code) suppressMessages(suppressWarnings(code))
 row_keys <- function(rows) {
   swap <- rows$op == "~~" & rows$lhs > rows$rhs
   rhs <- ifelse(rows$op == ":=", "", ifelse(swap, rows$lhs, rows$rhs))
-  paste(ifelse(swap, rows$rhs, rows$lhs), rows$op, rhs, if (is.null(rows$group)) 1 else pmax(rows$group, 1))
+  block <- if (!is.null(rows$level)) rows$level else if (!is.null(rows$group)) rows$group else 1
+  paste(ifelse(swap, rows$rhs, rows$lhs), rows$op, rhs, pmax(block, 1))
 }
 
 # How far two vectors are apart, as a multiple of a tolerance. Values that both lack are no gap.

@@ -108,7 +108,7 @@ test_that("bad data are refused by name", {
 
 test_that("bad options are refused, never ignored", {
   expect_refused(nsem_cfa(two_factors, items, estimater = "MLR"), "Did you mean 'estimator'")
-  expect_refused(nsem_cfa(two_factors, items, cluster = "x1"), "'cluster'")
+  expect_refused(nsem_cfa(two_factors, items, cluster = "x1"), "cluster variable")
   expect_refused(nsem_cfa(two_factors, items, std.lv = NA), "true or false")
   expect_refused(nsem_cfa(two_factors, items, std.lv = TRUE, std_lv = FALSE), "twice")
   expect_refused(nsem_cfa(two_factors, items, "MLR"), "needs a name")

@@ -26,8 +26,6 @@ test_that("options that are given override a lavaan fit's, but never on rows tha
 })
 
 test_that("what a lavaan fit does and we do not is refused", {
-  expect_refused(nsem_sem(quietly(cfa(two_factors, complete, cluster = "agemo"))), "cluster")
-  expect_refused(nsem_sem(cfa(two_factors, complete, sampling.weights = "ageyr")), "sampling.weights")
   expect_refused(nsem_sem(quietly(semTools::cfa.auxiliary(two_factors, school, aux = "x9"))), "auxiliaries")
   settings <- list(
     h1.information = "unstructured", sample.cov.rescale = FALSE, gamma.n.minus.one = TRUE,

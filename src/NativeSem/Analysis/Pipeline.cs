@@ -16,7 +16,7 @@ internal static class Pipeline
         CheckedData data = CheckedData.Read(model, tables, work);
         Route route = RouteChoice.Choose(model, data);
         string[] raw = model.Options.FixedX == false ? [] : [.. model.Source.Covariates];
-data = route.Prepare(model, model.Options.StdOv ? data.AsZScores(raw) : data, work);
+        data = route.Prepare(model, model.Options.StdOv ? data.AsZScores(raw) : data, work);
         return ModelCompletion.Complete(model, data, route, stored, work);
     }
 

@@ -77,7 +77,13 @@ internal static class FitOperations
         [
             new Table(
                 "data",
-                [.. columns, .. plan.Options.Design.Names.Except([.. plan.Composition.Columns, plan.Options.Group ?? ""]).Select(name => data[name]), .. plan.Options.Group is string group ? [Column.OfTexts(group, groups)] : (Column[])[]]
+                [
+                    .. columns,
+                    .. plan
+                        .Options.Design.Names.Except([.. plan.Composition.Columns, plan.Options.Group ?? ""])
+                        .Select(name => data[name]),
+                    .. plan.Options.Group is string group ? [Column.OfTexts(group, groups)] : (Column[])[],
+                ]
             ),
         ];
     }

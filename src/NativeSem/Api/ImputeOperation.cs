@@ -9,6 +9,14 @@ internal static class ImputeOperation
     public static TableSet Run(Request request)
     {
         ImputationSettings settings = ImputationOptions.Read(request.Options);
+        if (request.Options.Take("cluster") is not null)
+        {
+            throw new SemException(
+                "impute() takes no cluster: it has no random effects, so its imputations would shrink the differences "
+                    + "between clusters. Fit the incomplete data with the option cluster instead."
+            );
+        }
+
         request.Options.RejectUnknown();
         Table data = request.Tables["data"];
         ImputedData result = Imputer.Run(data, settings, request.Work);

@@ -18,8 +18,8 @@ internal static class SaturatedOperation
         int iterations = options.WholeOr(SaturatedMoments.DefaultIterations, "em.iter.max", 1);
         (bool acov, bool fmi) = (options.Flag("acov", false), options.Flag("fmi", false));
         var design = DesignColumns.Read(options);
-bool? asked = options.Flag("robust");
-bool robust = asked ?? (acov && design.IsGiven);
+        bool? asked = options.Flag("robust");
+        bool robust = asked ?? (acov && design.IsGiven);
         string? information = options.Choice("information", "observed", "expected");
         var budget = MemoryBudget.Read(options);
         options.RejectUnknown();
@@ -31,19 +31,35 @@ bool robust = asked ?? (acov && design.IsGiven);
         }
 
         if (acov && !robust && design.IsGiven)
-{
-throw new SemException("With a sampling design the asymptotic covariance is the robust one: leave robust out.");
-}
+        {
+            throw new SemException(
+                "With a sampling design the asymptotic covariance is the robust one: leave robust out."
+            );
+        }
 
-// By default the composites stand in for their items, and every other column stands for itself.
+        // By default the composites stand in for their items, and every other column stands for itself.
         IEnumerable<string> others = data
             .Columns.Select(column => column.Name)
-            .Except([.. aux, .. design.Names, group ?? "", .. composites.Values.SelectMany(parts => parts.Select(part => part.Item))]);
+            .Except([
+                .. aux,
+                .. design.Names,
+                group ?? "",
+                .. composites.Values.SelectMany(parts => parts.Select(part => part.Item)),
+            ]);
         variables = variables.Length > 0 ? variables : [.. composites.Keys.Union(others)];
         var composition = new Composition(variables, composites, aux);
         Dataset dataset =
             variables.Length > 0
-                ? new(data, new Selection(composition.Columns) { Group = group, Codebook = codes, Design = design }, work)
+                ? new(
+                    data,
+                    new Selection(composition.Columns)
+                    {
+                        Group = group,
+                        Codebook = codes,
+                        Design = design,
+                    },
+                    work
+                )
                 : throw new SemException("The data have no columns to analyse.");
         string[] places = [.. dataset.Labels.Select(Dataset.Where)];
         SaturatedMoments[] saturated = [.. dataset.Groups.Select(one => SaturatedMoments.Of(one, work, iterations))];
@@ -80,11 +96,11 @@ throw new SemException("With a sampling design the asymptotic covariance is the 
 
         warnings.AddRange(blocks.Select(block => block.Doubt()).OfType<string>());
         if (acov && dataset.Groups[0].Design is { IsCrossed: true })
-{
-warnings.Add("The groups share clusters or strata, so their moments also covary with each other's.");
-}
+        {
+            warnings.Add("The groups share clusters or strata, so their moments also covary with each other's.");
+        }
 
-tables.Insert(2, Table.OfTexts("warnings", dataset.Warnings.Concat(warnings)));
+        tables.Insert(2, Table.OfTexts("warnings", dataset.Warnings.Concat(warnings)));
         return tables;
     }
 

@@ -12,7 +12,7 @@ internal sealed record Selection(IReadOnlyList<string> Variables)
 
     public Codebook Codebook { get; init; } = Codebook.None;
 
-public DesignColumns Design { get; init; } = DesignColumns.None;
+    public DesignColumns Design { get; init; } = DesignColumns.None;
 
     /// <summary>Whether to look for stray codes and rows. Imputations after the first need not.</summary>
     public bool Screens { get; init; } = true;
@@ -31,7 +31,7 @@ internal sealed class Dataset
 
     private int unweighted;
 
-public Dataset(Table data, Selection selection, Work work)
+    public Dataset(Table data, Selection selection, Work work)
     {
         Column[] columns =
         [
@@ -65,16 +65,19 @@ public Dataset(Table data, Selection selection, Work work)
         ];
         bool mayBeEmpty = profiles.All(profile => profile.Count < data.Rows);
         Column? weights = selection.Design.WeightColumn(data, selection.Codebook);
-Groups = groupOf is null && required.Length == 0 && !mayBeEmpty && weights is null ? [new Sample(columns, profiles: profiles)] : Split(groupOf, required, profiles, weights);
-if (selection.Design.IsGiven)
-{
-(Groups, DesignCounts counts) = selection.Design.Attach(data, selection.Codebook, Groups, Labels);
-Design = counts with { Unweighted = unweighted };
-foreach (Column column in NumericColumns.Find(data, [.. selection.Design.Names]))
-{
-Fingerprint = RandomStream.Mix(Fingerprint + ColumnProfile.Of(column.Values.Span).Checksum);
-}
-}
+        Groups =
+            groupOf is null && required.Length == 0 && !mayBeEmpty && weights is null
+                ? [new Sample(columns, profiles: profiles)]
+                : Split(groupOf, required, profiles, weights);
+        if (selection.Design.IsGiven)
+        {
+            (Groups, DesignCounts counts) = selection.Design.Attach(data, selection.Codebook, Groups, Labels);
+            Design = counts with { Unweighted = unweighted };
+            foreach (Column column in NumericColumns.Find(data, [.. selection.Design.Names]))
+            {
+                Fingerprint = RandomStream.Mix(Fingerprint + ColumnProfile.Of(column.Values.Span).Checksum);
+            }
+        }
     }
 
     public IReadOnlyList<Column> Columns { get; }
@@ -86,7 +89,7 @@ Fingerprint = RandomStream.Mix(Fingerprint + ColumnProfile.Of(column.Values.Span
 
     public DesignCounts? Design { get; }
 
-public int TotalRows { get; }
+    public int TotalRows { get; }
 
     /// <summary>Rows that observe none of the variables.</summary>
     public int EmptyRows { get; private set; }
@@ -200,10 +203,10 @@ public int TotalRows { get; }
                 EmptyRows++;
             }
             else if (weights?[row] == 0)
-{
-unweighted++;
-}
-else if (group < 0 || lacking[row])
+            {
+                unweighted++;
+            }
+            else if (group < 0 || lacking[row])
             {
                 DroppedRows++;
                 ungrouped += group < 0 ? 1 : 0;

@@ -7,8 +7,8 @@ namespace NativeSem.Data;
 /// <summary>The variables that some rows miss, in rising order, and the number of those rows.</summary>
 internal readonly record struct MissingPattern(int[] Missing, int Count)
 {
-/// <summary>The sum of their sampling weights.</summary>
-public double Weight { get; init; } = Count;
+    /// <summary>The sum of their sampling weights.</summary>
+    public double Weight { get; init; } = Count;
 }
 
 /// <summary>
@@ -52,15 +52,15 @@ internal sealed class MissingPatterns
             foreach (ref int id in OfRow.AsSpan(slices[i].Start..slices[i].End))
             {
                 id = renumbered[id];
-}
-}
+            }
+        }
 
-if (sample.Design?.Weights is double[] weights)
-{
-double[] sums = new double[Patterns.Length];
-Vectors.AddAt(sums, OfRow, weights);
-Patterns = [.. Patterns.Zip(sums, (pattern, sum) => pattern with { Weight = sum })];
-}
+        if (sample.Design?.Weights is double[] weights)
+        {
+            double[] sums = new double[Patterns.Length];
+            Vectors.AddAt(sums, OfRow, weights);
+            Patterns = [.. Patterns.Zip(sums, (pattern, sum) => pattern with { Weight = sum })];
+        }
     }
 
     public int Variables { get; }

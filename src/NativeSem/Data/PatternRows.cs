@@ -4,8 +4,8 @@ namespace NativeSem.Data;
 
 /// <summary>
 /// All that the normal likelihood needs of a sample: rows (z, w) in standard units, grouped by pattern, whose
-/// cross-products equal those of the sample's weighted rows (z, 1). A pattern with few rows keeps them. One with many is
-/// replaced by its mean and the Cholesky factor of its centred cross-products, so one algorithm serves both.
+/// cross-products equal those of the sample's weighted rows (z, 1). A pattern with few rows keeps them. One with many
+/// is replaced by its mean and the Cholesky factor of its centred cross-products, so one algorithm serves both.
 /// </summary>
 internal sealed class PatternRows
 {
@@ -111,10 +111,10 @@ internal sealed class PatternRows
             }
 
             Sample.ReadRows(start, patterns.Length, buffer, places);
-for (int i = 0; Sample.Design?.Weights is double[] weights && i < patterns.Length; i++)
-{
-Vectors.Scale(buffer.Row(places[i]), Math.Sqrt(weights[start + i]));
-}
+            for (int i = 0; Sample.Design?.Weights is double[] weights && i < patterns.Length; i++)
+            {
+                Vectors.Scale(buffer.Row(places[i]), Math.Sqrt(weights[start + i]));
+            }
             for (int i = 0; i < patterns.Length && ends[0] > 0; i++)
             {
                 if (sumOf[patterns[i]] < 0)

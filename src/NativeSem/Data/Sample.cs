@@ -41,9 +41,9 @@ internal sealed class Sample
     public bool HasOwnUnits { get; }
 
     /// <summary>How the rows were sampled, or null if they are independent and count alike.</summary>
-public SamplingDesign? Design { get; init; }
+    public SamplingDesign? Design { get; init; }
 
-public int Count => Rows?.Length ?? Columns[0].Length;
+    public int Count => Rows?.Length ?? Columns[0].Length;
 
     public ColumnProfile[] Profiles =>
         profiles ??= [.. Columns.Select(column => ColumnProfile.Of(column.Values.Span, Rows))];
@@ -55,7 +55,10 @@ public int Count => Rows?.Length ?? Columns[0].Length;
 
     public Sample In(Units units) => new(Columns, Rows, units, profiles) { Design = Design };
 
-public Sample Under(SamplingDesign? design) => ReferenceEquals(design, Design) ? this : new(Columns, Rows, HasOwnUnits ? null : Units, profiles) { Design = design };
+    public Sample Under(SamplingDesign? design) =>
+        ReferenceEquals(design, Design)
+            ? this
+            : new(Columns, Rows, HasOwnUnits ? null : Units, profiles) { Design = design };
 
     /// <summary>The same rows of some variables, in the same units but for a shear.</summary>
     public Sample Variables(IReadOnlyList<int> variables) =>
@@ -65,15 +68,18 @@ public Sample Under(SamplingDesign? design) => ReferenceEquals(design, Design) ?
     public Sample Resample(RandomStream random)
     {
         int[] rows = new int[Count];
-double[]? weights = Design is null ? null : new double[Count];
-for (int i = 0; i < rows.Length; i++)
-{
-int drawn = random.Index(rows.Length);
-rows[i] = SourceRow(drawn);
-weights?[i] = Design!.Weight(drawn);
-}
+        double[]? weights = Design is null ? null : new double[Count];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            int drawn = random.Index(rows.Length);
+            rows[i] = SourceRow(drawn);
+            weights?[i] = Design!.Weight(drawn);
+        }
 
-return new Sample(Columns, rows, Units) { Design = Design is null ? null : new(SamplingDesign.Normalized(weights), null, []) };
+        return new Sample(Columns, rows, Units)
+        {
+            Design = Design is null ? null : new(SamplingDesign.Normalized(weights), null, []),
+        };
     }
 
     /// <summary>Copies a variable's raw values from consecutive rows.</summary>

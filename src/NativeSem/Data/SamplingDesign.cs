@@ -15,21 +15,32 @@ internal sealed record SamplingDesign(double[]? Weights, int[]? Clusters, int[] 
 
     public bool IsStratified { get; init; }
 
-    /// <summary>Whether groups share clusters or strata. They then number them alike, and their moments covary.</summary>
+    /// <summary>
+    /// Whether groups share clusters or strata. They then number them alike, and their moments covary.
+    /// </summary>
     public bool IsCrossed { get; init; }
 
     public static double[]? Normalized(double[]? weights)
     {
-        double most = weights?.Max() ?? 1, mean = weights?.Average(weight => weight / most) ?? 1;
+        double most = weights?.Max() ?? 1,
+            mean = weights?.Average(weight => weight / most) ?? 1;
         return weights is null ? null : Array.ConvertAll(weights, weight => weight / most / mean);
     }
 
-    /// <summary>A bootstrap sample of each group: of rows, or of n − 1 of each stratum's n clusters (Rao and Wu, 1988).</summary>
+    /// <summary>
+    /// A bootstrap sample of each group: of rows, or of n − 1 of each stratum's n clusters (Rao and Wu, 1988).
+    /// </summary>
     public static Sample[] Resample(IReadOnlyList<Sample> groups, RandomStream random)
     {
         int[]? shared = groups[0].Design is { IsCrossed: true } crossed ? crossed.DrawClusters(random) : null;
-        return [.. groups.Select(sample => sample.Design is { Clusters: not null } design
-            ? design.Drawn(sample, shared ?? design.DrawClusters(random)) : sample.Resample(random))];
+        return
+        [
+            .. groups.Select(sample =>
+                sample.Design is { Clusters: not null } design
+                    ? design.Drawn(sample, shared ?? design.DrawClusters(random))
+                    : sample.Resample(random)
+            ),
+        ];
     }
 
     public double Weight(int row) => Weights?[row] ?? 1;
@@ -63,7 +74,9 @@ internal sealed record SamplingDesign(double[]? Weights, int[]? Clusters, int[] 
         return sum.Mirror(work);
     }
 
-    /// <summary>A row for each cluster, such that R′R is that variance, and R′S the covariance with another group's S.</summary>
+    /// <summary>
+    /// A row for each cluster, such that R′R is that variance, and R′S the covariance with another group's S.
+    /// </summary>
     public Matrix Root(int rows, int size, Func<int, int, Matrix> scores, Work work)
     {
         int[] sizes = StratumSizes();
@@ -101,19 +114,31 @@ internal sealed record SamplingDesign(double[]? Weights, int[]? Clusters, int[] 
     }
 
     private int[] DrawClusters(RandomStream random) =>
-        [.. Enumerable.Range(0, Strata.Length).GroupBy(cluster => Strata[cluster], (_, members) => members.ToArray())
-            .SelectMany(members => members.Skip(1).Select(_ => members[random.Index(members.Length)]))];
+        [
+            .. Enumerable
+                .Range(0, Strata.Length)
+                .GroupBy(cluster => Strata[cluster], (_, members) => members.ToArray())
+                .SelectMany(members => members.Skip(1).Select(_ => members[random.Index(members.Length)])),
+        ];
 
     // A cluster that is drawn twice counts as two. The draw has no strata, since one of them may hold a single cluster.
     private Sample Drawn(Sample sample, int[] drawn)
     {
-        (ILookup<int, int> members, int[] sizes) = (Enumerable.Range(0, sample.Count).ToLookup(row => Clusters![row]), StratumSizes());
+        (ILookup<int, int> members, int[] sizes) = (
+            Enumerable.Range(0, sample.Count).ToLookup(row => Clusters![row]),
+            StratumSizes()
+        );
         (int Row, int Cluster)[] rows = [.. drawn.SelectMany((cluster, i) => members[cluster].Select(row => (row, i)))];
         double Rescaled(int row) => Weight(row) / (1 - (1.0 / sizes[Strata[Clusters![row]]]));
-        return rows.Length == 0 ? throw new SemException("No cluster of one group was drawn.")
+        return rows.Length == 0
+            ? throw new SemException("No cluster of one group was drawn.")
             : new Sample(sample.Columns, [.. rows.Select(one => sample.SourceRow(one.Row))], sample.Units)
             {
-                Design = new(Normalized([.. rows.Select(one => Rescaled(one.Row))]), [.. rows.Select(one => one.Cluster)], new int[drawn.Length]),
+                Design = new(
+                    Normalized([.. rows.Select(one => Rescaled(one.Row))]),
+                    [.. rows.Select(one => one.Cluster)],
+                    new int[drawn.Length]
+                ),
             };
     }
 }

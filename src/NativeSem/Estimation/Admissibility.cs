@@ -18,7 +18,7 @@ internal static class Admissibility
         {
             int before = faults.Count,
                 p = path.Model.Observed;
-            string where = table.GroupCount > 1 ? $" in group {group + 1}" : "";
+            string where = table.Where(group);
             var residual = new Matrix(names.Length, names.Length);
 
             // Saturated correlates also carry the auxiliaries' covariances with the factors, so they need not be
@@ -86,7 +86,7 @@ internal static class Admissibility
                 if ((effect * covariance) + Math.Pow(effect * path.NodeMeans[node], 2) < 1e-6)
                 {
                     yield return $"The factor '{table.Latent[node - model.Observed]}' explains no variance"
-                        + $"{(table.GroupCount > 1 ? $" in group {group + 1}" : "")}, so its loadings may not be "
+                        + $"{table.Where(group)}, so its loadings may not be "
                         + "identified at these estimates. Do not trust their standard errors.";
                 }
             }

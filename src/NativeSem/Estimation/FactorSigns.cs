@@ -133,7 +133,8 @@ internal static class FactorSigns
                 .Where(row => row.Item is { Op: Operator.Loading, Free: true })
                 .Select(row => (table.Coordinate[row.Index], (row.Item.Lhs, row.Item.Group))),
         ];
-        for (int before = 0; before < factors.Count; )
+        int before = 0;
+        while (before < factors.Count)
         {
             before = factors.Count;
             HashSet<int> shared =

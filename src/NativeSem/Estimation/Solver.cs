@@ -36,6 +36,9 @@ internal sealed record Solver(
     /// <summary>Random starts to try even if the first solution looks right.</summary>
     public int RandomStarts { get; init; }
 
+    /// <summary>Whether a solution may not be the best one; by default, <see cref="Suspicion"/> says.</summary>
+    public Func<Solution, bool>? IsSuspect { get; init; }
+
     /// <summary>Whether a suspect solution brings random starts. A bootstrap has too many draws for that.</summary>
     public bool Searches { get; init; } = true;
 
@@ -65,7 +68,7 @@ internal sealed record Solver(
         }
 
         Try(StartValues.Of(structure, Blocks, StartStyle.Estimated), byGuide: true, MostIterations);
-        bool suspect = found.Count == 0 || Suspicion.Attends(found[0], Blocks);
+        bool suspect = found.Count == 0 || (IsSuspect?.Invoke(found[0]) ?? Suspicion.Attends(found[0], Blocks));
 
         // The guide might lead every start to the same bad place, so some go without it.
         for (StartStyle style = StartStyle.Cautious; suspect && style < StartStyle.Anchored; style++)

@@ -103,8 +103,20 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
     private static string? Obstacle(StoredFit a, StoredFit b)
     {
         string[] onlyOne = [.. a.Table.Observed.Except(b.Table.Observed), .. b.Table.Observed.Except(a.Table.Observed)];
-        string? setting = Array.Find(["estimator", "missing", "test", "aux", "ordered", "pool", "pool.test", "cluster", "strata", "sampling.weights"], name =>
-            a.Setting(name) != b.Setting(name)
+        string? setting = Array.Find(
+            [
+                "estimator",
+                "missing",
+                "test",
+                "aux",
+                "ordered",
+                "pool",
+                "pool.test",
+                "cluster",
+                "strata",
+                "sampling.weights",
+            ],
+            name => a.Setting(name) != b.Setting(name)
         );
         return !a.Converged || !b.Converged ? "one did not converge"
             : onlyOne.Length > 0
@@ -123,8 +135,11 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
 
     // The order of rows and columns does not matter, so the saturated moments tell whether the data are the same.
     private static bool SameMoments(StoredFit a, StoredFit b) =>
-        a.Tables.All("sample.cov").Zip(b.Tables.All("sample.cov"), Agree).All(same => same)
-        && (a.HasMeasure("chisq") || a.Status("fingerprint") == b.Status("fingerprint"));
+        a.Tables.All("sample.cov")
+            .Zip(b.Tables.All("sample.cov"), (x, y) =>
+                x.Texts().Order().SequenceEqual(y.Texts().Order()) && Agree(x, y)
+            )
+            .All(same => same) && (a.HasMeasure("chisq") || a.Status("fingerprint") == b.Status("fingerprint"));
 
     private static bool Agree(Table x, Table y)
     {

@@ -57,7 +57,7 @@ internal static class EstimateReports
             [.. new Standardization(fit.Table).Explained(fit.StandardValues(Standard.All))]
         )
             .Text("variable", row => row.Variable)
-            .Whole("group", row => row.Group + 1)
+            .Block(fit.Table, row => row.Group + 1)
             .Number("r2", row => row.R2);
 
     /// <summary>Percentile intervals from the bootstrap or from the normal distribution of the estimates.</summary>

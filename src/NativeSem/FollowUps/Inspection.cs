@@ -28,6 +28,7 @@ internal static class Inspection
         "fitted",
         "coverage",
         "patterns",
+        "icc",
     ];
 
     public static TableSet Run(StoredFit fit, string what)
@@ -40,6 +41,11 @@ internal static class Inspection
                     .Tables.Under(what == "sampstat" ? "sample." : "implied.")
                     .OrderBy(table => table.Name, StringComparer.Ordinal),
             ];
+        }
+
+        if (what == "icc")
+        {
+            return [fit.Tables.Find(what) ?? throw new SemException("Intraclass correlations need a two-level model.")];
         }
 
         (ParameterTable table, IEnumerable<int> groups) = (fit.Table, Enumerable.Range(0, fit.Table.GroupCount));
@@ -62,7 +68,7 @@ internal static class Inspection
         {
             ModelState state = new Standardization(table).State(fit.Parameters.Values)
                 ?? throw StoredFit.Damaged("partable");
-            return [.. state.Groups.Select(path => OfFactors(table, path, what))];
+            return [.. state.Groups.Select((path, group) => OfFactors(table, path, what, Factors(table, group)))];
         }
 
         double[] values = what switch
@@ -81,9 +87,17 @@ internal static class Inspection
         return [.. groups.SelectMany(group => Matrices(table, [.. rows[group]], what == "se" ? 0 : 1))];
     }
 
-    private static Table OfFactors(ParameterTable table, PathState path, string what)
+    private static string[] Factors(ParameterTable table, int group) =>
+        [
+            .. table.Latent.Where(name =>
+                !table.HasLevels || table.Parameters.Any(row => row.Group == group && row.Lhs == name)
+            ),
+        ];
+
+    private static Table OfFactors(ParameterTable table, PathState path, string what, string[] factors)
     {
-        Matrix covariance = path.NodeCovariance.Select([.. Enumerable.Range(table.Observed.Count, table.Latent.Count)]);
+        int[] nodes = [.. factors.Select(name => table.Observed.Count + table.Latent.ToList().IndexOf(name))];
+        Matrix covariance = path.NodeCovariance.Select(nodes);
         covariance =
             what == "cor.lv"
                 ? Elimination.Rescaled(
@@ -92,8 +106,8 @@ internal static class Inspection
                 )
                 : covariance;
         return what == "mean.lv"
-            ? FitTables.Values(what, table.Latent.Zip(path.NodeMeans.Skip(table.Observed.Count)))
-            : Table.OfMatrix(what, table.Latent, table.Latent, (i, j) => covariance[i, j]);
+            ? FitTables.Values(what, factors.Zip(Vectors.Pick(path.NodeMeans, nodes)))
+            : Table.OfMatrix(what, factors, factors, (i, j) => covariance[i, j]);
     }
 
     private static Table Missingness(Sample sample, string what, Work work)
@@ -120,12 +134,12 @@ internal static class Inspection
                 .Select(pair => pair.Row.Lhs)
                 .Distinct(),
         ];
-        List<string> observed = [.. table.Observed.Except(given)],
+        List<string> observed = [.. table.ObservedIn(rows[0].Row.Group).Select(j => table.Observed[j]).Except(given)],
             factors =
 
             [
-                .. table
-                    .Latent.Union(regressions.Select(row => row.Lhs))
+                .. Factors(table, rows[0].Row.Group)
+                    .Union(regressions.Select(row => row.Lhs))
                     .Union(regressions.Select(row => row.Rhs))
                     .Except(given),
             ];
@@ -163,7 +177,7 @@ internal static class Inspection
             ("lambda", observed, factors, true),
             ("theta", observed, observed, true),
             ("psi", factors, factors, true),
-            ("beta", factors, factors, Used("beta").Length > 0),
+            ("beta", factors, factors, Used("beta").Length > 0 || table.HasLevels),
             ("nu", observed, ["intercept"], table.HasMeans),
             ("alpha", factors, ["intercept"], table.HasMeans),
             ("gamma", factors, given, given.Length > 0),

@@ -144,7 +144,10 @@ internal static class ModificationIndices
             && Vectors.Dot(factor.Solve(seen.Row(at)[..others]), seen.Row(at)) < (1 - 1e-8) * seen[at, at];
     }
 
-    private static bool NeedsScaling(Route route) => !route.IsEfficient || route.Method.Scaling is not null || route.Method is { HasDesign: true, Estimator.Name: not "WLS" };
+    private static bool NeedsScaling(Route route) =>
+        !route.IsEfficient
+        || route.Method.Scaling is not null
+        || route.Method is { HasDesign: true, Estimator.Name: not "WLS" };
 
     private static TableSet Tables(StoredFit stored, ScoreTest[] indices, Route route)
     {
@@ -165,7 +168,14 @@ internal static class ModificationIndices
         const string Unscaled =
             "With this method 'mi' is the drop in the unscaled statistic, which is not a chi-square. "
             + "Test with 'mi.scaled'.";
-        return [table, Table.OfTexts("warnings", NeedsScaling(route) && (!route.IsEfficient || route.Method.HasDesign) ? [Unscaled] : [])];
+        return
+        [
+            table,
+            Table.OfTexts(
+                "warnings",
+                NeedsScaling(route) && (!route.IsEfficient || route.Method.HasDesign) ? [Unscaled] : []
+            ),
+        ];
     }
 
     private sealed record ScoreTest(Parameter Row, double Mi, double Scaled, double Change);

@@ -38,7 +38,10 @@ internal static class ParameterListing
         {
             if (table.GroupCount > 1)
             {
-                grid.AddRange([""], [$"Group {group + 1} [{labels.ElementAtOrDefault(group)}]:"]);
+                grid.AddRange(
+                    [""],
+                    [$"{(table.HasLevels ? "Level" : "Group")} {group + 1} [{labels.ElementAtOrDefault(group)}]:"]
+                );
             }
 
             foreach ((string title, Func<Parameter, bool> holds) in Sections)
@@ -52,7 +55,7 @@ internal static class ParameterListing
                 [$"    {explained!["variable"].Text(row)}", TextPage.Decimal(explained["r2"][row])];
             IEnumerable<int> own = Enumerable
                 .Range(0, explained?.Rows ?? 0)
-                .Where(row => explained!["group"][row] == group + 1);
+                .Where(row => explained![table.HasLevels ? "level" : "group"][row] == group + 1);
             Section("R-Square:", ["", "Estimate"], [.. own.Select(Share)]);
         }
 

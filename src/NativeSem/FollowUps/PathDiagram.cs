@@ -31,11 +31,16 @@ internal static class PathDiagram
                     : "  {"
             );
             lines.AddRange(
-                names.Select(
-                    (name, i) =>
-                        $"    {Node(name)} [label={Quoted(name)}, "
-                        + $"shape={(i < table.Observed.Count ? "box" : "ellipse")}];"
-                )
+                names
+                    .Select(
+                        (name, i) =>
+                            $"    {Node(name)} [label={Quoted(name)}, "
+                            + $"shape={(i < table.Observed.Count ? "box" : "ellipse")}];"
+                    )
+                    .Where(
+                        (_, i) =>
+                            !table.HasLevels || table.Parameters.Any(row => row.Group == group && row.Lhs == names[i])
+                    )
             );
             foreach ((int i, Parameter row) in table.Parameters.Index())
             {

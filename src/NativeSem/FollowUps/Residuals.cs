@@ -18,7 +18,7 @@ internal static class Residuals
         TableSet tables = [];
         for (int group = 0; group < stored.Labels.Length; group++)
         {
-            string[] names = stored.Tables["sample.cov"].Texts();
+            string[] names = stored.Tables.All("sample.cov").ElementAtOrDefault(group)?.Texts() ?? [];
             NormalMoments sample = Read(stored, "sample.", group, names.Length),
                 implied = Read(stored, "implied.", group, names.Length);
             if (type == "cor")
@@ -78,11 +78,13 @@ internal static class Residuals
         }
 
         if (ofResiduals && plan.Data.IsCrossed)
-{
-throw new SemException("Where groups share clusters or strata, residuals can be normalized but not standardized.");
-}
+        {
+            throw new SemException(
+                "Where groups share clusters or strata, residuals can be normalized but not standardized."
+            );
+        }
 
-(Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
+        (Matrix Gamma, IWeight Weight)[] parts = [.. stage.Blocks.Select((_, i) => source.ResidualMatrices(fit, i))];
         var sandwich = new Sandwich(stage.Shares, i => parts[i].Gamma, (_, i) => parts[i].Weight, plan.Work);
         Projection projection = sandwich.Project(fit.State, fit.Solution.All);
         GroupedCovariance covariance = projection.Sandwich();

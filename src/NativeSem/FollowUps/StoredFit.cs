@@ -45,11 +45,13 @@ internal class StoredFit(TableSet tables, Work work)
             new Method(Estimator.Named(Setting("estimator")), Setting("missing"))
             {
                 Se = Setting("se"),
-                Test = Setting("test"), HasDesign = tables.Find("design") is not null,
+                Test = Setting("test"),
+                HasDesign = tables.Find("design") is not null && tables.Find("icc") is null,
             },
             hasRows: tables.Find("given.sample.cov") is null,
             isOrdinal: Setting("ordered") == "true",
-            poolsMoments: Setting("pool") == "moments"
+            poolsMoments: Setting("pool") == "moments",
+            hasLevels: tables.Find("icc") is not null
         );
 
     public virtual FitLabels Terms =>
@@ -63,7 +65,8 @@ internal class StoredFit(TableSet tables, Work work)
 
     public virtual bool IsIdentified => !HasMeasure("chisq") || HasMeasure("rmsea");
 
-    public string[] Labels => Tables["groups"].Texts();
+    /// <summary>The names of the groups or levels.</summary>
+    public virtual string[] Labels => Tables["groups"].Texts();
 
     public ParameterTable Table => Parameters.Table;
 
@@ -151,6 +154,7 @@ internal class StoredFit(TableSet tables, Work work)
         {
             "estimates" => new StoredPooledEstimates(fit.Tables, fit.Work),
             "moments" => new StoredPooledMoments(fit.Tables, fit.Work),
+            _ when fit.Tables.Find("icc") is not null => new StoredTwoLevelFit(fit.Tables, fit.Work),
             _ => fit,
         };
     }

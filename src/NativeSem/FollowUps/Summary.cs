@@ -79,7 +79,7 @@ internal sealed class Summary(StoredFit fit)
         page.Row("Number of model parameters", TextPage.Whole(fit.Status("npar")));
         page.Lines.Add("");
         Count("Number of observations (rows used)", fit.Status("nobs"));
-        foreach ((int group, string label) in fit.Labels.Index().Where(_ => fit.Labels.Length > 1))
+        foreach ((int group, string label) in fit.Labels.Index().Where(_ => fit.Status("groups") > 1))
         {
             Count("  " + label, fit.Tables["groups"]["nobs"][group]);
         }
@@ -87,18 +87,29 @@ internal sealed class Summary(StoredFit fit)
         Count("Wholly empty rows left out", fit.Status("rows.empty"));
         Count("Other rows left out", fit.Status("rows.dropped"));
         if (fit.Tables.Find("design") is Table design)
-{
-Count("Rows of weight zero left out", design.Number("rows.zero.weight"));
-Count($"Number of clusters [{fit.Setting("cluster")}]", design.Number("clusters"));
-Count($"Number of strata [{fit.Setting("strata")}]", design.Number("strata"));
-Count($"Effective sample size (Kish) [{fit.Setting("sampling.weights")}]", fit.Setting("sampling.weights").Length == 0 ? 0 : Math.Round(design.Number("effective.nobs")));
-}
+        {
+            Count("Rows of weight zero left out", design.Number("rows.zero.weight"));
+            Count($"Number of clusters [{fit.Setting("cluster")}]", design.Number("clusters"));
+            Count($"Number of strata [{fit.Setting("strata")}]", design.Number("strata"));
+            Count(
+                $"Effective sample size (Kish) [{fit.Setting("sampling.weights")}]",
+                fit.Setting("sampling.weights").Length == 0 ? 0 : Math.Round(design.Number("effective.nobs"))
+            );
+        }
 
-Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
+        Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
         Count("Number of imputations", fit.Status("imputations"));
         Numbers(("Fraction of missing information", "fmi"), ("Relative efficiency", "relative.efficiency"));
         Names("Auxiliary variables", fit.Setting("aux"));
         Names("Composites", fit.Setting("composites"));
+        if (fit.Tables.Find("icc") is Table icc)
+        {
+            page.Heading("Intraclass Correlations:");
+            Array.ForEach(Array.FindAll(icc.Texts(), name => icc.Number(name) != 0), name =>
+                page.Row(name, TextPage.Decimal(icc.Number(name)))
+            );
+        }
+
         if (fit.Tables.Find("categories") is Table categories)
         {
             page.Heading("Categories, From Low to High, With Their Counts:");
@@ -147,7 +158,15 @@ Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : f
         Row("  P-value H_0: RMSEA <= 0.050", "rmsea.pvalue");
         Row("Comparative Fit Index (CFI)", "cfi");
         Row("Tucker-Lewis Index (TLI)", "tli");
-        Row("SRMR", "srmr");
+        if (Applies("srmr_within"))
+        {
+            Row("SRMR within clusters", "srmr_within");
+            Row("SRMR between clusters", "srmr_between");
+        }
+        else
+        {
+            Row("SRMR", "srmr");
+        }
         if (corrected || byResiduals)
         {
             page.Lines.Add("");

@@ -114,7 +114,12 @@ internal static class Corrections
             MomentBlock.Shares(blocks),
             group => blocks[group].RobustCovariance.Value,
             (state, group) =>
-                atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group], work ) { Root = group => blocks[group].Root?.Value };
+                atModel ? ObservedWeight(state.Groups[group].Normal(), blocks[group].Normal, work) : saturated[group],
+            work
+        )
+        {
+            Root = group => blocks[group].Root?.Value,
+        };
         return [.. solutions.Select(solution => stage.Analyze(solution.State, solution.All).Trace)];
     }
 
@@ -154,11 +159,9 @@ internal static class Corrections
                 .OfSparse(jacobian.Block(0, first, jacobian.Rows, size), measure, work)
                 .CopyTo(measured.Block(0, first, jacobian.Rows, size));
             parts.Add(
-                ProjectionPart.Of(
-                    shares[group],
-                    jacobian,
-                    weighted,
-                    Product.OfSparse(weighted, gamma, work), measured, work ).Across(shares[group], block.Root?.Value, weighted, () => measured, work)
+                ProjectionPart
+                    .Of(shares[group], jacobian, weighted, Product.OfSparse(weighted, gamma, work), measured, work)
+                    .Across(shares[group], block.Root?.Value, weighted, () => measured, work)
             );
             statistic += block.Rows * new NormalMoments(implied.Mean, block.Normal.Covariance).Discrepancy(implied);
             whole += measure.Inner(gamma.Block(first, first, size, size));

@@ -65,34 +65,50 @@ internal sealed record LikelihoodInformation(IReadOnlyList<ISampleEvidence> Evid
         ModelState state,
         Directions directions,
         IReadOnlyList<ExpectationStep> rows,
-        bool apart = false )
-{
-(Completion Completion, Matrix Natural) Scores(int group)
-{
-NormalMoments implied = state.Groups[group].Normal();
-return (rows[group].Complete(implied), directions.Along(group, state.Groups[group].NaturalJacobian(implied.Precision), Work));
-}
+        bool apart = false
+    )
+    {
+        (Completion Completion, Matrix Natural) Scores(int group)
+        {
+            NormalMoments implied = state.Groups[group].Normal();
+            return (
+                rows[group].Complete(implied),
+                directions.Along(group, state.Groups[group].NaturalJacobian(implied.Precision), Work)
+            );
+        }
 
-if (rows[0].Data.Sample.Design is { IsCrossed: true })
-{
-Matrix root = directions.Partition.Gathered(Enumerable.Range(0, rows.Count).Select(Scores).Select((own, group) =>
- CasewiseScores.Root(own.Completion, own.Natural, Work)!.Transpose().Scale(Math.Sqrt(Shares[group]))));
-return Bordered.Of(Product.Symmetric(root, root.T, Work));
-}
+        if (rows[0].Data.Sample.Design is { IsCrossed: true })
+        {
+            Matrix root = directions.Partition.Gathered(
+                Enumerable
+                    .Range(0, rows.Count)
+                    .Select(Scores)
+                    .Select(
+                        (own, group) =>
+                            CasewiseScores
+                                .Root(own.Completion, own.Natural, Work)!
+                                .Transpose()
+                                .Scale(Math.Sqrt(Shares[group]))
+                    )
+            );
+            return Bordered.Of(Product.Symmetric(root, root.T, Work));
+        }
 
-return directions.Sum(
-group =>
-{
-(Completion completion, Matrix natural) = Scores(group);
-Matrix sum = CasewiseScores.Information(completion, natural, Work);
-if (apart)
-{
-// With the means' signs turned, the cross terms cancel.
-natural.LeftColumns(completion.At.Variables).Scale(-1);
-sum.Add(CasewiseScores.Information(completion, natural, Work)).Scale(0.5);
-}
+        return directions.Sum(
+            group =>
+            {
+                (Completion completion, Matrix natural) = Scores(group);
+                Matrix sum = CasewiseScores.Information(completion, natural, Work);
+                if (apart)
+                {
+                    // With the means' signs turned, the cross terms cancel.
+                    natural.LeftColumns(completion.At.Variables).Scale(-1);
+                    sum.Add(CasewiseScores.Information(completion, natural, Work)).Scale(0.5);
+                }
 
-return sum.Scale(Shares[group]);
-}, Work);
-}
+                return sum.Scale(Shares[group]);
+            },
+            Work
+        );
+    }
 }

@@ -45,7 +45,8 @@ internal sealed class ProbedTraces
     /// <param name="most">The limit on the probes.</param>
     public SaturatedTraces Run(Func<SaturatedTraces, double> excess, int most)
     {
-        for (int wanted = FirstProbes; ; )
+        int wanted = FirstProbes;
+        while (true)
         {
             while (robust.Count < wanted)
             {

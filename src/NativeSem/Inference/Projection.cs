@@ -5,21 +5,25 @@ namespace NativeSem.Inference;
 /// <summary>A group's share of Δ′WΔ and Δ′WΓWΔ; and unless C is W, of Δ′CΔ and of Δ′WΓCΔ plus its transpose.</summary>
 internal sealed record ProjectionPart(Matrix Bread, Matrix Meat, Matrix? Measured, Matrix? Cross)
 {
-/// <summary>Where groups share clusters, Δ′WR′ for the rows R of the clusters, times the root of the share.</summary>
-public Matrix? Root { get; init; }
+    /// <summary>
+    /// Where groups share clusters, Δ′WR′ for the rows R of the clusters, times the root of the share.
+    /// </summary>
+    public Matrix? Root { get; init; }
 
-/// <summary>The same of Δ′C.</summary>
-public Matrix? MeasuredRoot { get; init; }
+    /// <summary>The same of Δ′C.</summary>
+    public Matrix? MeasuredRoot { get; init; }
 
-/// <summary>Adds those, if there is an R.</summary>
-public ProjectionPart Across(double share, Matrix? root, Matrix weighted, Func<Matrix>? byMeasure, Work work) =>
-root is null ? this : this with
-{
-Root = Product.Of(weighted, root.T, work).Scale(Math.Sqrt(share)),
-MeasuredRoot = byMeasure is null ? null : Product.Of(byMeasure(), root.T, work).Scale(Math.Sqrt(share)),
-};
+    /// <summary>Adds those, if there is an R.</summary>
+    public ProjectionPart Across(double share, Matrix? root, Matrix weighted, Func<Matrix>? byMeasure, Work work) =>
+        root is null
+            ? this
+            : this with
+            {
+                Root = Product.Of(weighted, root.T, work).Scale(Math.Sqrt(share)),
+                MeasuredRoot = byMeasure is null ? null : Product.Of(byMeasure(), root.T, work).Scale(Math.Sqrt(share)),
+            };
 
-/// <summary>From Δ′, Δ′W, Δ′WΓ, and Δ′C unless C is W.</summary>
+    /// <summary>From Δ′, Δ′W, Δ′WΓ, and Δ′C unless C is W.</summary>
     public static ProjectionPart Of(
         double share,
         Matrix jacobian,
@@ -44,32 +48,41 @@ MeasuredRoot = byMeasure is null ? null : Product.Of(byMeasure(), root.T, work).
 /// </summary>
 internal sealed class Projection
 {
-private readonly Bordered? measured;
-private readonly Bordered? cross;
-private readonly Work work;
-private BorderedInverse? inverse;
+    private readonly Bordered? measured;
+    private readonly Bordered? cross;
+    private readonly Work work;
+    private BorderedInverse? inverse;
 
-public Projection(Partition partition, IReadOnlyList<ProjectionPart> groups, Work work)
-{
-Root = groups[0].Root is null ? null : partition.Gathered(groups.Select(part => part.Root!));
-Bordered? Sum(Func<ProjectionPart, Matrix?> of) => of(groups[0]) is null ? null : Bordered.Sum(partition, groups.Select(part => of(part)!)).Whole(Root is not null);
+    public Projection(Partition partition, IReadOnlyList<ProjectionPart> groups, Work work)
+    {
+        Root = groups[0].Root is null ? null : partition.Gathered(groups.Select(part => part.Root!));
+        Bordered? Sum(Func<ProjectionPart, Matrix?> of) =>
+            of(groups[0]) is null
+                ? null
+                : Bordered.Sum(partition, groups.Select(part => of(part)!)).Whole(Root is not null);
 
-(this.work, Bread, measured) = (work, Sum(part => part.Bread)!, Sum(part => part.Measured));
-Meat = Root is null ? Sum(part => part.Meat)! : Bordered.Of(Product.Symmetric(Root, Root.T, work));
-cross = Root is null || measured is null ? Sum(part => part.Cross)
- : Bordered.Of(Product.Of(Root, partition.Gathered(groups.Select(part => part.MeasuredRoot!)).T, work).AddTranspose());
-}
+        (this.work, Bread, measured) = (work, Sum(part => part.Bread)!, Sum(part => part.Measured));
+        Meat = Root is null ? Sum(part => part.Meat)! : Bordered.Of(Product.Symmetric(Root, Root.T, work));
+        cross =
+            Root is null || measured is null
+                ? Sum(part => part.Cross)
+                : Bordered.Of(
+                    Product
+                        .Of(Root, partition.Gathered(groups.Select(part => part.MeasuredRoot!)).T, work)
+                        .AddTranspose()
+                );
+    }
 
-/// <summary>A.</summary>
-public Bordered Bread { get; }
+    /// <summary>A.</summary>
+    public Bordered Bread { get; }
 
-/// <summary>Δ′WΓWΔ.</summary>
-public Bordered Meat { get; }
+    /// <summary>Δ′WΓWΔ.</summary>
+    public Bordered Meat { get; }
 
-/// <summary>Where groups share clusters, a matrix S with SS′ the meat.</summary>
-public Matrix? Root { get; }
+    /// <summary>Where groups share clusters, a matrix S with SS′ the meat.</summary>
+    public Matrix? Root { get; }
 
-public (Matrix Bread, Matrix Meat) Both => (Bread.Dense(), Meat.Dense());
+    public (Matrix Bread, Matrix Meat) Both => (Bread.Dense(), Meat.Dense());
 
     public BorderedInverse Inverse => inverse ??= new BorderedInverse(Bread, work);
 

@@ -27,9 +27,9 @@ internal sealed class Sandwich(
     ];
 
     /// <summary>Where groups share clusters, a group's R with R′R its Γ; else null.</summary>
-public Func<int, Matrix?> Root { get; init; } = _ => null;
+    public Func<int, Matrix?> Root { get; init; } = _ => null;
 
-/// <summary>If squared, it finds tr((UΓ)²) too.</summary>
+    /// <summary>If squared, it finds tr((UΓ)²) too.</summary>
     public SandwichResult Analyze(ModelState state, Directions directions, bool squared = false)
     {
         (ProjectionPart Part, Matrix? Twice)[] groups = state.Structure.EachGroup(
@@ -53,9 +53,13 @@ public Func<int, Matrix?> Root { get; init; } = _ => null;
         return new SandwichResult(
             projection,
             projection.Trace(wholeTraces.Sum(whole => whole.Trace)),
-            !squared ? double.NaN : projection.Root is Matrix root ? CrossedSquare(projection, root, state) : projection.SquareTrace(
+            !squared ? double.NaN
+                : projection.Root is Matrix root ? CrossedSquare(projection, root, state)
+                : projection.SquareTrace(
                     wholeTraces.Sum(whole => whole.Square),
-                    Bordered.Sum(directions.Partition, groups.Select(group => group.Twice!)) ) );
+                    Bordered.Sum(directions.Partition, groups.Select(group => group.Twice!))
+                )
+        );
     }
 
     /// <summary>Δ′HΔ and Δ′HΓHΔ.</summary>
@@ -79,24 +83,34 @@ public Func<int, Matrix?> Root { get; init; } = _ => null;
         (IWeight own, Matrix jacobian) = (weight(state, group), directions.Along(group, state.Jacobian(group), work));
         Matrix weighted = own.Apply(jacobian, work),
             spread = Product.OfSparse(weighted, covariance(group), work);
-        return (ProjectionPart.Of(shares[group], jacobian, weighted, spread, null, work).Across(shares[group], Root(group), weighted, null, work), own, spread);
-}
+        return (
+            ProjectionPart
+                .Of(shares[group], jacobian, weighted, spread, null, work)
+                .Across(shares[group], Root(group), weighted, null, work),
+            own,
+            spread
+        );
+    }
 
-// Γ has the blocks R′S of each pair of groups.
-private double CrossedSquare(Projection projection, Matrix root, ModelState state)
-{
-(Matrix twice, double whole) = (new(root.Rows, root.Rows), 0);
-Matrix[] roots = [.. shares.Select((_, group) => Root(group)!)],
-weighted = [.. roots.Select((own, group) => weight(state, group).Apply(own, work))];
-for (int group = 0; group < roots.Length; group++)
-{
-twice.Add(Product.Symmetric(Product.Of(root, weighted[group], work), Product.Of(root, roots[group], work).T, work));
-for (int other = 0; other < roots.Length; other++)
-{
-whole += Product.Of(weighted[group].T, roots[other], work).Inner(Product.Of(roots[group].T, weighted[other], work));
-}
-}
+    // Γ has the blocks R′S of each pair of groups.
+    private double CrossedSquare(Projection projection, Matrix root, ModelState state)
+    {
+        (Matrix twice, double whole) = (new(root.Rows, root.Rows), 0);
+        Matrix[] roots = [.. shares.Select((_, group) => Root(group)!)],
+            weighted = [.. roots.Select((own, group) => weight(state, group).Apply(own, work))];
+        for (int group = 0; group < roots.Length; group++)
+        {
+            twice.Add(
+                Product.Symmetric(Product.Of(root, weighted[group], work), Product.Of(root, roots[group], work).T, work)
+            );
+            for (int other = 0; other < roots.Length; other++)
+            {
+                whole += Product
+                    .Of(weighted[group].T, roots[other], work)
+                    .Inner(Product.Of(roots[group].T, weighted[other], work));
+            }
+        }
 
-return projection.SquareTrace(whole, Bordered.Of(twice));
-}
+        return projection.SquareTrace(whole, Bordered.Of(twice));
+    }
 }

@@ -122,7 +122,7 @@ internal sealed record TraceProblem(
             NormalWeight.Covariance(prediction is null ? at : at.Map(prediction))
         );
         Matrix? root = CasewiseScores.Root(saturated.Completion, null, Work);
-ProjectionPart Part(Solution solution)
+        ProjectionPart Part(Solution solution)
         {
             // In natural coordinates, W_c turns the Jacobian back into the plain one.
             PathState path = solution.State.Groups[group];
@@ -131,11 +131,9 @@ ProjectionPart Part(Solution solution)
                 spread = Product.Of(half, saturated.Inverse, Work);
             half.Release(Work);
             Matrix plain = solution.All.Along(group, path.MappedJacobian(prediction), Work);
-            return ProjectionPart.Of(
-                Shares[group],
-                natural,
-                Product.Of(natural, saturated.Information, Work),
-                spread, plain, Work ).Across(Shares[group], root, natural, () => Product.Of(plain, saturated.Inverse, Work), Work);
+            return ProjectionPart
+                .Of(Shares[group], natural, Product.Of(natural, saturated.Information, Work), spread, plain, Work)
+                .Across(Shares[group], root, natural, () => Product.Of(plain, saturated.Inverse, Work), Work);
         }
 
         return new ExactGroup([.. Solutions.Select(Part)], normal, robust, scores, saturated.Weakest(own));

@@ -28,6 +28,11 @@ internal sealed class ModelSource
     /// <summary>Whether this is a table in which the moments of the covariates are estimated.</summary>
     public bool HasFreeCovariates { get; private init; }
 
+    public bool HasLevels { get; private init; }
+
+    /// <summary>Whether a variable only predicts at one level, but is modelled at the other.</summary>
+    public bool HasHalfCovariates { get; private init; }
+
     /// <summary>The groups of a table, or 0 for syntax, which fits any count.</summary>
     public int GroupCount { get; private init; }
 
@@ -36,6 +41,11 @@ internal sealed class ModelSource
 
     public static ModelSource FromSyntax(string text)
     {
+        if (TwoLevelModel.Parse(text) is TwoLevelModel levels)
+        {
+            return new(levels.Roles, levels.Expand) { HasLevels = true, HasHalfCovariates = levels.HasHalfCovariates };
+        }
+
         var model = new WrittenModel(ModelParser.Parse(text, "the model"));
         return new(model.Roles, model.Expand) { Caution = model.Caution };
     }
@@ -46,6 +56,7 @@ internal sealed class ModelSource
         return new(model.Roles, model.Expand)
         {
             GroupCount = model.GroupCount,
+            HasLevels = model.HasLevels,
             HasFreeCovariates = model.HasFreeCovariates,
         };
     }

@@ -9,7 +9,11 @@ internal sealed record RowLinks(
     IReadOnlyList<(int First, int Second)> Ties,
     IReadOnlyList<Relation> Relations,
     RowLabels Plabels
-);
+)
+{
+    /// <summary>Whether the two groups of rows are the levels within and between clusters.</summary>
+    public bool HasLevels { get; init; }
+}
 
 /// <summary>The one description of a complete model: its cells, and the equalities and functions among them.</summary>
 internal sealed class ParameterTable
@@ -66,6 +70,8 @@ internal sealed class ParameterTable
 
     public bool HasMeans { get; }
 
+    public bool HasLevels => links.HasLevels;
+
     /// <summary>Each row's index in the vector that is optimised, or -1. Equal rows share an index.</summary>
     public int[] Coordinate { get; }
 
@@ -120,7 +126,29 @@ internal sealed class ParameterTable
             );
 
     /// <summary>The row's name in lavaan's coef().</summary>
-    public string NameOf(int row) => rows[row].Label.Length > 0 ? rows[row].Label : rows[row].PlainName;
+    public string NameOf(int row) =>
+        rows[row].Label.Length > 0 ? rows[row].Label
+        : HasLevels && rows[row].Group == 1 ? $"{rows[row].Cell}.l2"
+        : rows[row].PlainName;
+
+    /// <summary>" in group 2", " at level 2" or nothing, for messages.</summary>
+    public string Where(int group) =>
+        HasLevels ? $" at level {group + 1}"
+        : GroupCount > 1 ? $" in group {group + 1}"
+        : "";
+
+    /// <summary>The places of the observed variables that a group or level shows.</summary>
+    public int[] ObservedIn(int group) =>
+        [
+            .. Enumerable
+                .Range(0, Observed.Count)
+                .Where(j =>
+                    !HasLevels
+                    || Array.Exists(rows, row =>
+                        row.Group == group && !row.Hidden && (row.Lhs == Observed[j] || row.Rhs == Observed[j])
+                    )
+                ),
+        ];
 
     /// <summary>The hypotheses of a Wald test: == lines, and := lines that they use.</summary>
     public IReadOnlyList<Constraint> ParseConstraints(string text)

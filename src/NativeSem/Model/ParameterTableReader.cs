@@ -13,7 +13,7 @@ internal sealed class ParameterTableReader
     private readonly List<Relation> relations = [];
     private readonly Dictionary<(Cell, int Group), int> lineOfCell = [];
     private readonly Dictionary<string, int> groupOfName = [];
-    private string? level;
+    private readonly List<string> levels = [];
     private long relationLength;
     private int line;
 
@@ -47,12 +47,33 @@ internal sealed class ParameterTableReader
             throw new SemException($"In the parameter table, {ModelLimits.TooManyRows}");
         }
 
-        for (; reader.line < table.Rows; reader.line++)
+        reader.FindLevels(table.Rows);
+        for (reader.line = 0; reader.line < table.Rows; reader.line++)
         {
             reader.ReadLine();
         }
 
         return reader.Model();
+    }
+
+    private void FindLevels(int lines)
+    {
+        for (; line < lines && columns.ContainsKey("level"); line++)
+        {
+            if (OperatorSymbols.Find(Name("op").Trim())?.IsRelation() == false && !levels.Contains(Optional("level")))
+            {
+                levels.Add(
+                    levels.Count < 2
+                        ? Optional("level")
+                        : throw Error("models with more than two levels are not supported.")
+                );
+            }
+        }
+
+        if (levels is ["2" or "between", _])
+        {
+            levels.Reverse();
+        }
     }
 
     private SemException Error(string problem) => new($"Row {line + 1} of the parameter table: {problem}");
@@ -166,11 +187,6 @@ internal sealed class ParameterTableReader
                 throw Error($"{column}() is not supported. Use a model without it.");
             }
         }
-
-        if (Optional("level") != (level ??= Optional("level")))
-        {
-            throw Error("models with more than one level are not supported. Use a single-level model.");
-        }
     }
 
     private Parameter ReadCell(Operator op)
@@ -237,6 +253,13 @@ internal sealed class ParameterTableReader
     /// <summary>Groups are numbered from 1, or named; names count in their order of appearance.</summary>
     private int ReadGroup()
     {
+        if (levels.Count == 2)
+        {
+            return Optional("group") is "" or "1"
+                ? levels.IndexOf(Optional("level"))
+                : throw Error("two-level models with groups are not supported.");
+        }
+
         string column = columns.ContainsKey("group") ? "group" : "block";
         string name = columns.ContainsKey(column) ? Optional(column) : "1";
         if (
@@ -274,7 +297,7 @@ internal sealed class ParameterTableReader
         }
 
         return written.Count <= ModelLimits.Relations
-            ? new([.. rows], new(ties, written, labels))
+            ? new([.. rows], new(ties, written, labels) { HasLevels = levels.Count == 2 })
             : throw new SemException($"In the parameter table, {ModelLimits.TooManyRelations}");
     }
 

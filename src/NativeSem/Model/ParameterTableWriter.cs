@@ -28,7 +28,10 @@ internal sealed class ParameterTableWriter(Parameter[] rows, RowLinks links)
                 Texts("rhs", line => line.Rhs),
                 Wholes("user", line => line.User),
                 Wholes("block", line => line.Row?.Group + 1 ?? 0),
-                Wholes("group", line => line.Row?.Group + 1 ?? 0),
+                Wholes("group", line => line.Row is null ? 0
+                    : links.HasLevels ? 1
+                    : line.Row.Group + 1),
+                .. links.HasLevels ? [Wholes("level", line => line.Row?.Group + 1 ?? 0)] : (Column[])[],
                 Wholes("free", line => line.Row is { Free: true } ? ++freeCount : 0),
                 Numbers("ustart", line => line.Row is { Exogenous: false } row ? row.Value : double.NaN),
                 Wholes("exo", line => line.Row is { Exogenous: true } ? 1 : 0),

@@ -32,11 +32,13 @@ internal sealed class TabledModel
 
     public int GroupCount { get; }
 
+    public bool HasLevels => links.HasLevels;
+
     public bool HasFreeCovariates { get; }
 
     public ParameterTable Expand(ModelDefaults defaults)
     {
-        if (defaults.GroupCount != GroupCount)
+        if (defaults.GroupCount != GroupCount && !HasLevels)
         {
             throw new SemException(
                 $"The parameter table has {Wording.Count(GroupCount, "group")}, but the data have "
@@ -74,6 +76,13 @@ internal sealed class TabledModel
                 })
         );
         var equality = new GroupEquality(Roles, defaults);
+        if (HasLevels && !Roles.HasIntercepts)
+        {
+            throw new SemException(
+                "A two-level parameter table needs its intercepts. Add them, or give the model as syntax."
+            );
+        }
+
         if (defaults.Means && !Roles.HasIntercepts)
         {
             List<Parameter> intercepts = DefaultRows.Intercepts(
@@ -125,7 +134,10 @@ internal sealed class TabledModel
         for (int group = 0; group < GroupCount; group++)
         {
             HashSet<string> named = [.. groups[group].SelectMany(row => (string[])[row.Lhs, row.Rhs])];
-            if (Roles.Observed.Concat(Roles.Latent).FirstOrDefault(name => !named.Contains(name)) is string absent)
+            if (
+                Roles.Observed.Concat(Roles.Latent).FirstOrDefault(name => !HasLevels && !named.Contains(name))
+                is string absent
+            )
             {
                 throw new SemException(
                     $"Group {group + 1} of the parameter table has no row for '{absent}'. "
@@ -134,7 +146,12 @@ internal sealed class TabledModel
             }
 
             HashSet<string> varying = [.. groups[group].Where(row => row.IsVariance).Select(row => row.Lhs)];
-            if (Roles.Observed.Find(name => !varying.Contains(name) && !Roles.Has(name, Role.Indicator)) is string flat)
+            if (
+                Roles.Observed.Find(name =>
+                    named.Contains(name) && !varying.Contains(name) && !Roles.Has(name, Role.Indicator)
+                )
+                is string flat
+            )
             {
                 throw new SemException(
                     $"The parameter table has no variance for '{flat}'. A table gets no defaults, "

@@ -11,15 +11,23 @@ internal static class CasewiseScores
 {
     private const int Chunk = 2048;
 
-    /// <summary>Their mean cross-product V, or DVD′ for the given directions D, without forming V. Under a design it is their variance.</summary>
+    /// <summary>
+    /// Their mean cross-product V, or DVD′ for the given directions D, without forming V. Under a design it is their
+    /// variance.
+    /// </summary>
     public static Matrix Information(Completion completion, Matrix? directions, Work work)
     {
-if (completion.Data.Sample.Design is SamplingDesign design)
-{
-return design.Variance(completion.Data.Count, directions?.Rows ?? MomentLayout.Count(completion.At.Variables), (start, count) => Of(completion, directions, start, count, work), work);
-}
+        if (completion.Data.Sample.Design is SamplingDesign design)
+        {
+            return design.Variance(
+                completion.Data.Count,
+                directions?.Rows ?? MomentLayout.Count(completion.At.Variables),
+                (start, count) => Of(completion, directions, start, count, work),
+                work
+            );
+        }
 
-(Matrix sigma, int split) = (completion.At.Covariance, completion.Cells.Split);
+        (Matrix sigma, int split) = (completion.At.Covariance, completion.Cells.Split);
         Matrix? sparse =
             split == completion.Data.Patterns.Length ? null
             : directions is null ? NormalWeight.Change(sigma).SandwichInPlace(SparseSum(completion, work), work)
@@ -28,11 +36,20 @@ return design.Variance(completion.Data.Count, directions?.Rows ?? MomentLayout.C
         return sparse is null ? dense! : dense?.Add(sparse) ?? sparse;
     }
 
-    /// <summary>The same as the rows R of the clusters, with R′R = DVD′; or null unless groups share clusters.</summary>
-public static Matrix? Root(Completion completion, Matrix? directions, Work work) =>
-completion.Data.Sample.Design is { IsCrossed: true } design ? design.Root(completion.Data.Count, directions?.Rows ?? MomentLayout.Count(completion.At.Variables), (start, count) => Of(completion, directions, start, count, work), work) : null;
+    /// <summary>
+    /// The same as the rows R of the clusters, with R′R = DVD′; or null unless groups share clusters.
+    /// </summary>
+    public static Matrix? Root(Completion completion, Matrix? directions, Work work) =>
+        completion.Data.Sample.Design is { IsCrossed: true } design
+            ? design.Root(
+                completion.Data.Count,
+                directions?.Rows ?? MomentLayout.Count(completion.At.Variables),
+                (start, count) => Of(completion, directions, start, count, work),
+                work
+            )
+            : null;
 
-/// <summary>Each row's squared Mahalanobis distance, in its observed variables.</summary>
+    /// <summary>Each row's squared Mahalanobis distance, in its observed variables.</summary>
     public static double[] Distances(Completion completion, Work work)
     {
         (int p, double[] distances) = (completion.At.Variables, new double[completion.Data.Count]);
@@ -105,22 +122,30 @@ completion.Data.Sample.Design is { IsCrossed: true } design ? design.Root(comple
     }
 
     // Under a design no row goes through its observed block.
-private static Matrix Of(Completion completion, Matrix? directions, int start, int count, Work work)
-{
-int p = completion.At.Variables, moments = MomentLayout.Count(p), width = Vectors.Padded(moments + PatternKernel.Lanes);
-(Matrix residuals, Matrix scores, double[] expected) = (Completed(completion, start, count), new(count, width), new double[width]);
-MomentLayout.Pack(completion.At.Covariance, expected);
-for (int i = 0; i < count; i++)
-{
-int pattern = completion.Data.Missingness.OfRow[start + i];
-MomentLayout.Products(residuals, i, p, expected, scores.Row(i));
-Vectors.AddAt(scores.Row(i), completion.Cells.Moments(pattern), completion.Block(pattern), 1);
-}
+    private static Matrix Of(Completion completion, Matrix? directions, int start, int count, Work work)
+    {
+        int p = completion.At.Variables,
+            moments = MomentLayout.Count(p),
+            width = Vectors.Padded(moments + PatternKernel.Lanes);
+        (Matrix residuals, Matrix scores, double[] expected) = (
+            Completed(completion, start, count),
+            new(count, width),
+            new double[width]
+        );
+        MomentLayout.Pack(completion.At.Covariance, expected);
+        for (int i = 0; i < count; i++)
+        {
+            int pattern = completion.Data.Missingness.OfRow[start + i];
+            MomentLayout.Products(residuals, i, p, expected, scores.Row(i));
+            Vectors.AddAt(scores.Row(i), completion.Cells.Moments(pattern), completion.Block(pattern), 1);
+        }
 
-return directions is null ? scores.LeftColumns(moments) : Product.Of(scores.LeftColumns(moments), directions.T, work);
-}
+        return directions is null
+            ? scores.LeftColumns(moments)
+            : Product.Of(scores.LeftColumns(moments), directions.T, work);
+    }
 
-private static Matrix Completed(Completion completion, int start, int count)
+    private static Matrix Completed(Completion completion, int start, int count)
     {
         Matrix rows = completion.Buffer(count);
         completion.CompleteRows(start, rows, completion.Buffer(count));

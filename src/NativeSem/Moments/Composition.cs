@@ -107,7 +107,9 @@ internal sealed class Composition
                     using Work.Named step = work.Name("Information of stage 1");
                     var information = SaturatedInformation.Of(saturated, byExpectation, iterative, work);
                     (Matrix normal, Func<Matrix> sandwich) = information.Covariance(map);
-                    return (normal, sandwich, information.Weakest(map).Warning(where), () => information.ClusterRoot(map));
+                    return (normal, sandwich, information.Weakest(map).Warning(where), () =>
+                        information.ClusterRoot(map)
+                    );
                 }
                 catch (SingularInformationException failure)
                 {
@@ -126,8 +128,8 @@ internal sealed class Composition
         return new MomentBlock(saturated.Data.Count, units, moments, moments.ToVector(), used)
         {
             RobustCovariance = sandwich,
-Weighing = new(() => chosen.Value.Normal),
-Root = saturated.Data.Sample.Design is { IsCrossed: true } ? new(() => observed.Value.Root()) : null,
+            Weighing = new(() => chosen.Value.Normal),
+            Root = saturated.Data.Sample.Design is { IsCrossed: true } ? new(() => observed.Value.Root()) : null,
             Doubt = () => observed.IsValueCreated ? observed.Value.Doubt : null,
         };
     }

@@ -23,10 +23,16 @@ internal sealed class ExpectationStep : ISampleEvidence
 
     /// <param name="data">The rows.</param>
     /// <param name="work">The call.</param>
-    /// <param name="byObserved">False for a caller that needs the completed residuals of every row, as a design does.</param>
+    /// <param name="byObserved">
+    /// False for a caller that needs the completed residuals of every row, as a design does.
+    /// </param>
     public ExpectationStep(PatternRows data, Work work, bool byObserved = true)
     {
-        (Data, this.work, cells) = (data, work, new PatternCells(data.Patterns, data.Variables, byObserved && data.Sample.Design is null));
+        (Data, this.work, cells) = (
+            data,
+            work,
+            new PatternCells(data.Patterns, data.Variables, byObserved && data.Sample.Design is null)
+        );
         (int pattern, int firstBatch, int firstRow) = (0, 0, 0);
         while (pattern < data.Patterns.Length)
         {

@@ -25,12 +25,12 @@ internal sealed record MomentBlock(
     public Lazy<Matrix> RobustCovariance { get; init; } = Covariance;
 
     /// <summary>The Γ whose inverse is the weight of FIGLS, where errors use another.</summary>
-public Lazy<Matrix>? Weighing { get; init; }
+    public Lazy<Matrix>? Weighing { get; init; }
 
-/// <summary>Where groups share clusters, the clusters' rows R with R′R the robust Γ.</summary>
-public Lazy<Matrix>? Root { get; init; }
+    /// <summary>Where groups share clusters, the clusters' rows R with R′R the robust Γ.</summary>
+    public Lazy<Matrix>? Root { get; init; }
 
-/// <summary>What the data leave open. Only a likelihood can be fitted in spite of it.</summary>
+    /// <summary>What the data leave open. Only a likelihood can be fitted in spite of it.</summary>
     public UndeterminedMoments Undetermined { get; init; } = UndeterminedMoments.None;
 
     /// <summary>A warning about Γ, once that has been computed.</summary>

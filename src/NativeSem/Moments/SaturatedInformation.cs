@@ -90,10 +90,11 @@ internal abstract class SaturatedInformation(Completion completion, Work work)
     }
 
     /// <summary>That Γ as the rows of the clusters, where groups share them.</summary>
-public Matrix ClusterRoot(Matrix weights) => CasewiseScores.Root(Completion, Solve(NormalWeight.CrossCovariance(Completion.At, weights), 0), work)!;
+    public Matrix ClusterRoot(Matrix weights) =>
+        CasewiseScores.Root(Completion, Solve(NormalWeight.CrossCovariance(Completion.At, weights), 0), work)!;
 
-/// <summary>
-/// A square R such that RR′ is the covariance of the variables' predictions from Az, or from z itself. It does not
+    /// <summary>
+    /// A square R such that RR′ is the covariance of the variables' predictions from Az, or from z itself. It does not
     /// depend on the order of the variables.
     /// </summary>
     public Matrix Root(Matrix? weights)

@@ -228,10 +228,12 @@ internal sealed class SaturatedMoments
         return null;
     }
 
-    private double Observing(int variable) => Data.Sample.Design?.Weights is null ? Data.Missingness.Together[variable, variable]
-: Data.Patterns.Where(pattern => !pattern.Missing.Contains(variable)).Sum(pattern => pattern.Weight);
+    private double Observing(int variable) =>
+        Data.Sample.Design?.Weights is null
+            ? Data.Missingness.Together[variable, variable]
+            : Data.Patterns.Where(pattern => !pattern.Missing.Contains(variable)).Sum(pattern => pattern.Weight);
 
-private List<int[]> Dependencies() =>
+    private List<int[]> Dependencies() =>
         Outcome != EmOutcome.Singular ? []
         : Elimination.Dependencies(Moments.Plain(Data.Sample.Units).Covariance, 10 * SingularPivot)
             is { Count: > 0 } found

@@ -7,14 +7,7 @@ namespace NativeSem.Numerics;
 internal sealed class Bordered(Partition partition, Matrix shared, Matrix[] own)
 {
     public Bordered(Partition partition)
-        : this(
-            partition,
-            new Matrix(partition.Shared.Length, partition.Shared.Length),
-            Array.ConvertAll(partition.Own, mine => new Matrix(
-                mine.Length,
-                mine.Length == 0 ? 0 : mine.Length + partition.Shared.Length
-            ))
-        ) { }
+        : this(partition, new Matrix(partition.Shared.Length, partition.Shared.Length), Empty(partition)) { }
 
     public Partition Partition => partition;
 
@@ -41,12 +34,12 @@ internal sealed class Bordered(Partition partition, Matrix shared, Matrix[] own)
     }
 
     /// <summary>A plain matrix, in which all unknowns are shared.</summary>
-public static Bordered Of(Matrix dense) => Sum(new Partition([Vectors.Places(dense.Rows)], dense.Rows), [dense]);
+    public static Bordered Of(Matrix dense) => Sum(new Partition([Vectors.Places(dense.Rows)], dense.Rows), [dense]);
 
-/// <summary>If asked, the same with all unknowns shared, to go with a matrix that has no zero blocks.</summary>
-public Bordered Whole(bool asked) => asked ? Of(Dense()) : this;
+    /// <summary>If asked, the same with all unknowns shared, to go with a matrix that has no zero blocks.</summary>
+    public Bordered Whole(bool asked) => asked ? Of(Dense()) : this;
 
-public Matrix Block(int group) => own[group].Corner(own[group].Rows);
+    public Matrix Block(int group) => own[group].Corner(own[group].Rows);
 
     public Matrix Border(int group) => own[group].Block(0, own[group].Rows, own[group].Rows, shared.Rows);
 
@@ -114,6 +107,12 @@ public Matrix Block(int group) => own[group].Corner(own[group].Rows);
 
         return dense;
     }
+
+    private static Matrix[] Empty(Partition partition) =>
+        Array.ConvertAll(partition.Own, mine => new Matrix(
+            mine.Length,
+            mine.Length == 0 ? 0 : mine.Length + partition.Shared.Length
+        ));
 
     private void Add(int group, Matrix part)
     {

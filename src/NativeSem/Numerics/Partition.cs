@@ -33,18 +33,18 @@ internal sealed class Partition
     public bool IsDense => Shared.Length == Count;
 
     /// <summary>The sum of the groups' rows by their own members, as rows by all unknowns.</summary>
-public Matrix Gathered(IEnumerable<Matrix> groups)
-{
-Matrix? sum = null;
-foreach ((Matrix rows, int[] members) in groups.Zip(Members))
-{
-(sum ??= new Matrix(Count, rows.Columns)).AddAt(members, Vectors.Places(rows.Columns), rows);
-}
+    public Matrix Gathered(IEnumerable<Matrix> groups)
+    {
+        Matrix? sum = null;
+        foreach ((Matrix rows, int[] members) in groups.Zip(Members))
+        {
+            (sum ??= new Matrix(Count, rows.Columns)).AddAt(members, Vectors.Places(rows.Columns), rows);
+        }
 
-return sum!;
-}
+        return sum!;
+    }
 
-/// <summary>The place of each of a group's unknowns among its own ones followed by all shared ones.</summary>
+    /// <summary>The place of each of a group's unknowns among its own ones followed by all shared ones.</summary>
     public int[] Places(int group) =>
         Array.ConvertAll(Members[group], unknown =>
             Array.BinarySearch(Own[group], unknown) is int own and >= 0

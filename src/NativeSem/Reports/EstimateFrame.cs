@@ -24,9 +24,15 @@ internal static class EstimateFrame
             .Text("lhs", Cell(row => row.Lhs, definition => definition.Name))
             .Text("op", Cell(row => row.Op.Symbol(), _ => Operator.Definition.Symbol()))
             .Text("rhs", Cell(row => row.Rhs, definition => definition.Text))
-            .Whole("group", Cell(row => row.Group + 1, _ => 0))
+            .Block(table, Cell(row => row.Group + 1, _ => 0))
             .Text("label", Cell(row => row.Label, definition => definition.Name));
     }
+
+    /// <summary>The column group, and for a two-level model the column level.</summary>
+    public static Frame<T> Block<T>(this Frame<T> frame, ParameterTable table, Func<T, int> number) =>
+        table.HasLevels
+            ? frame.Whole("group", item => Math.Min(number(item), 1)).Whole("level", number)
+            : frame.Whole("group", number);
 
     /// <summary>Adds the estimates with their tests and intervals; t tests if they have degrees of freedom.</summary>
     /// <param name="frame">The keys.</param>

@@ -38,7 +38,13 @@ internal static class FitTables
             Status(plan, result, covariance.Name == CovarianceTable.Compact ? Format : 1),
             Settings(plan),
             Table.OfTexts("request", [plan.Options.Given.Root.GetRawText()]),
-            Groups(plan.Data.Labels, stage.Blocks, stage.Saturated),
+            stage.Levels is null
+                ? Groups(plan.Data.Labels, stage.Blocks, stage.Saturated)
+                : Groups(
+                    ["within", plan.Options.Design.Cluster!],
+                    [stage.Blocks[0] with { Rows = stage.Rows }, stage.Blocks[1]],
+                    []
+                ),
             EstimateFrame
                 .Of("estimates", table)
                 .Inference("est", result.Estimates, 0.95, result.Imputations > 0, limits),
@@ -54,16 +60,41 @@ internal static class FitTables
             NormalMoments sample = stage.Failure is null
                 ? block.Undetermined.Blank(block.Plain)
                 : block.Normal.Map(Matrix.Identity(block.Normal.Variables).Scale(double.NaN));
-            AddMoments(tables, "implied.", plan.Variables, result.State.Plain(group), block.Units, plan.HasMeans);
-            AddMoments(tables, "sample.", plan.Variables, sample, block.Units, plan.HasMeans);
+            int[] shown = Array.FindAll(table.ObservedIn(group), j => j < plan.Variables.Count);
+            (string[] own, Units units) = (Array.ConvertAll(shown, j => plan.Variables[j]), block.Units.Select(shown));
+            AddMoments(tables, "implied.", own, result.State.Plain(group).Select(shown), units, plan.HasMeans);
+            AddMoments(tables, "sample.", own, sample.Select(shown), units, plan.HasMeans);
+        }
+
+        if (stage.Levels is (ClusteredRows clustered, { Moments: LevelMoments at }))
+        {
+            tables.Add(
+                Values(
+                    "icc",
+                    clustered.Within.Select(j =>
+                        (
+                            plan.Variables[j],
+                            stage.Failure is null ? at.Between[j, j] / (at.Between[j, j] + at.Within[j, j]) : double.NaN
+                        )
+                    )
+                )
+            );
         }
 
         if (plan.Data.Design is DesignCounts design)
-{
-tables.Add(Values("design", ("clusters", design.Clusters), ("strata", design.Strata), ("effective.nobs", design.Effective), ("rows.zero.weight", design.Unweighted)));
-}
+        {
+            tables.Add(
+                Values(
+                    "design",
+                    ("clusters", design.Clusters),
+                    ("strata", design.Strata),
+                    ("effective.nobs", design.Effective),
+                    ("rows.zero.weight", design.Unweighted)
+                )
+            );
+        }
 
-if (plan.Data.Scales.Count > 0)
+        if (plan.Data.Scales.Count > 0)
         {
             tables.Add(Categories(plan.Data, plan.Options.Codebook));
         }
@@ -161,7 +192,7 @@ if (plan.Data.Scales.Count > 0)
             ("iterations", result.Iterations),
             ("nobs", result.Stage.Rows),
             ("npar", result.Measures["npar"]),
-            ("groups", result.Stage.Blocks.Count),
+            ("groups", plan.Data.Labels.Count),
             ("patterns", plan.Route.Patterns(plan, result.Stage)),
             ("rows.empty", plan.Data.EmptyRows),
             ("rows.dropped", plan.Data.DroppedRows),
@@ -191,9 +222,9 @@ if (plan.Data.Scales.Count > 0)
                 ["parameterization"] = plan.Data.IsOrdinal && options.Defaults.Theta ? "theta" : "delta",
                 ["likelihood"] = method.Wishart ? "wishart" : "normal",
                 ["group"] = options.Group ?? "",
-["cluster"] = options.Design.Cluster ?? "",
-["strata"] = options.Design.Strata ?? "",
-["sampling.weights"] = options.Design.Weights ?? "",
+                ["cluster"] = options.Design.Cluster ?? "",
+                ["strata"] = options.Design.Strata ?? "",
+                ["sampling.weights"] = options.Design.Weights ?? "",
                 ["aux"] = string.Join(", ", options.Aux.Order(StringComparer.Ordinal)),
                 ["composites"] = string.Join(", ", plan.Variables.Where(options.Composites.ContainsKey)),
                 ["pool"] = plan.Imputations == 0 ? "" : options.Pool ?? "estimates",

@@ -305,8 +305,8 @@ internal sealed class Lexer
             ';' => new(TokenKind.EndOfStatement, start),
             ':' when Current.Text.ToUpperInvariant() is "LEVEL" or "GROUP" or "BLOCK" or "CLASS" => throw Error(
                 start,
-                $"'{Current.Text}:' blocks are not supported. Models have one level; for groups, write one model with "
-                    + "c() modifiers and use the option group."
+                $"'{Current.Text}:' is not supported here. Levels start with 'level: 1' and 'level: 2' on lines of "
+                    + "their own; for groups, write one model with c() modifiers and use the option group."
             ),
             '\uFFFD' => throw Error(
                 start,

@@ -45,8 +45,8 @@ public sealed class ModelTextTests
         Assert.Equal(["a~~a", "a~~b", "b~~b"], Models.Expand("a + b ~~ a + b").Parameters.Select(row => row.PlainName));
 
     [Theory]
-    [InlineData("level: 1\nf =~ x1", 1, 6, "'level:' blocks are not supported")]
-    [InlineData("f =~ x1\ngroup: a\nf =~ x1", 2, 6, "'group:' blocks are not supported")]
+    [InlineData("level: 1\nf =~ x1\nlevel: 2\nf <~ x1", 4, 3, "<~ (formative factors) is not supported")]
+    [InlineData("f =~ x1\ngroup: a\nf =~ x1", 2, 6, "'group:' is not supported here")]
     [InlineData("efa('e')*f + efa('e')*g =~ x1 + x2", 1, 1, "efa() is not supported")]
     [InlineData("f <~ x1 + x2", 1, 3, "<~ (formative factors) is not supported")]
     [InlineData("y |~ z", 1, 3, "|~ (instruments) is not supported")]

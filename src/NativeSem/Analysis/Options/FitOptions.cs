@@ -95,7 +95,10 @@ internal sealed record FitOptions(Options Given)
         );
 
     public bool StdOv { get; } =
-        Given.Flag(new("std.ov", "Standardises continuous variables in each group; covariates only if `fixed.x` is false"), false);
+        Given.Flag(
+            new("std.ov", "Standardises continuous variables in each group; covariates only if `fixed.x` is false"),
+            false
+        );
 
     public string? Constraints { get; } =
         Given.Texts(new("constraints", "Further lines of the model"), "text, or its lines") is string[] more
@@ -186,7 +189,7 @@ internal sealed record FitOptions(Options Given)
 
     public DesignColumns Design { get; } = DesignColumns.Read(Given);
 
-public bool? AllOrdered { get; init; } =
+    public bool? AllOrdered { get; init; } =
         Given.FlagOrNames(new("ordered", "Ordinal items, besides ordered factors; true for all, false for none"));
 
     public IReadOnlyList<string> Ordered { get; init; } =

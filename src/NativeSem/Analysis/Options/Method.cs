@@ -21,9 +21,9 @@ internal sealed record Method(Estimator Estimator, string Missing)
     public bool Wishart { get; init; }
 
     /// <summary>Whether the rows have clusters, strata or weights.</summary>
-public bool HasDesign { get; init; }
+    public bool HasDesign { get; init; }
 
-public Scaling? Scaling =>
+    public Scaling? Scaling =>
         Test switch
         {
             "satorra.bentler" or "yuan.bentler.mplus" => Inference.Scaling.Mean,

@@ -39,7 +39,10 @@ internal record CompleteRowsRoute(Method Method) : Route(Method)
         IsMl && !UsesScores && Method.Se != "first.order" && Method.Test != "bollen.stine";
 
     public override bool HasRobustMoments =>
-        base.HasRobustMoments || Discrepancy == Discrepancy.DWLS || Method.MomentTests.Contains(Method.Test) || (Method.HasDesign && !UsesScores);
+        base.HasRobustMoments
+        || Discrepancy == Discrepancy.DWLS
+        || Method.MomentTests.Contains(Method.Test)
+        || (Method.HasDesign && !UsesScores);
 
     /// <summary>Like lavaan, least squares and the Wishart likelihood divide by N − 1 throughout.</summary>
     protected bool DividesByLess => !IsMl || Method.Wishart;
@@ -50,7 +53,14 @@ internal record CompleteRowsRoute(Method Method) : Route(Method)
     public static MomentBlock WithScores(MomentBlock block, SaturatedMoments em, bool robust, Work work)
     {
         var scores = new Lazy<Matrix>(() => CasewiseScores.Information(em.Step.Complete(em.Moments), null, work));
-        return block with { Covariance = robust ? scores : block.Covariance, RobustCovariance = scores, Root = em.Data.Sample.Design is { IsCrossed: true } ? new(() => CasewiseScores.Root(em.Step.Complete(em.Moments), null, work)!) : null };
+        return block with
+        {
+            Covariance = robust ? scores : block.Covariance,
+            RobustCovariance = scores,
+            Root = em.Data.Sample.Design is { IsCrossed: true }
+                ? new(() => CasewiseScores.Root(em.Step.Complete(em.Moments), null, work)!)
+                : null,
+        };
     }
 
     public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places) =>

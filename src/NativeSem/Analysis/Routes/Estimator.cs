@@ -44,7 +44,8 @@ internal sealed class Discrepancy(Func<Plan, FirstStage, MomentBlock, IWeight> w
             Cholesky.Try((block.Weighing ?? block.Covariance).Value, 1e-11, plan.Work)?.InverseInPlace(plan.Work)
                 ?? throw new SemException(
                     $"{name} cannot weigh these data: the covariance of their {block.Vector.Length} moments is "
-                        + $"singular with {block.Rows} rows. It needs many more {(plan.Options.Design.Cluster is null ? "rows" : "clusters")} than "
+                        + $"singular with {block.Rows} rows. It needs many more "
+                        + $"{(plan.Options.Design.Cluster is null ? "rows" : "clusters")} than "
                         + $"moments{plan.Route.WeightAdvice}."
                 )
         );

@@ -28,7 +28,9 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
     public Bordered Hessian(Fit fit) =>
         hessians.TryGetValue(fit, out Bordered? known)
             ? known
-            : hessians[fit] = Information.Hessian(fit.State, fit.Solution.Free, Method.Expected).Whole(Plan.Data.IsCrossed);
+            : hessians[fit] = Information
+                .Hessian(fit.State, fit.Solution.Free, Method.Expected)
+                .Whole(Plan.Data.IsCrossed);
 
     /// <summary>The traces with the saturated information that these tests need.</summary>
     public LikelihoodTraces Saturated(FitTests tests) => traces ??= new LikelihoodTraces(tests, this);
@@ -61,7 +63,8 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
             : base.DifferenceMatrices(fit);
 
     public override (Matrix Bread, Matrix? Meat) ScoreMatrices(Solution probed, bool scaled) =>
-        scaled && !TestsByScores && (!Method.HasDesign || Plan.Route.HasRobustMoments) ? base.ScoreMatrices(probed, scaled)
+        scaled && !TestsByScores && (!Method.HasDesign || Plan.Route.HasRobustMoments)
+            ? base.ScoreMatrices(probed, scaled)
             : (
                 Information.Hessian(probed.State, probed.All, expected: true).Dense(),
                 scaled ? FirstOrder(probed.State, probed.All).Dense() : null
@@ -74,7 +77,9 @@ internal class LikelihoodErrors(Plan plan, FirstStage stage) : MomentErrors(plan
         return (
             GivenCovariates(
                 block,
-                (Method.Se == "robust.huber.white" || Method.HasDesign ? block.RobustCovariance : block.Covariance).Value
+                (
+                    Method.Se == "robust.huber.white" || Method.HasDesign ? block.RobustCovariance : block.Covariance
+                ).Value
             ),
             Method.Expected
                 ? Weight(fit.State, group)

@@ -38,6 +38,9 @@ internal abstract record Route(Method Method)
 
     public virtual bool TakesWishart => false;
 
+    /// <summary>Whether it has a bootstrap.</summary>
+    public virtual bool Resamples => true;
+
     /// <summary>Whether a model gets a mean structure unasked.</summary>
     public virtual bool ModelsMeans => false;
 
@@ -106,6 +109,7 @@ internal abstract record Route(Method Method)
         {
             RandomStarts = plan.Options.RandomStarts,
             Reference = plan.Options.Reference,
+            IsSuspect = solution => IsSuspect(solution, stage),
         };
 
     /// <summary>The solver for a bootstrap draw. A draw that cannot be used is refused.</summary>
@@ -126,6 +130,10 @@ internal abstract record Route(Method Method)
 
     public virtual MomentErrors Errors(Plan plan, FirstStage stage) => new(plan, stage);
 
+    /// <summary>The number of saturated moments that the data determine.</summary>
+    public virtual int Moments(FirstStage stage) =>
+        stage.Blocks.Sum(block => block.Vector.Length - block.Undetermined.Count);
+
     /// <summary>The number of free parameters, as lavaan counts them.</summary>
     public virtual int Parameters(Solution solution) =>
         solution.Parameters - solution.Structure.Table.Parameters.Count(row => row.Hidden && row.Free);
@@ -140,6 +148,9 @@ internal abstract record Route(Method Method)
                     .Sum();
 
     public abstract void AddTests(FitTests tests);
+
+    /// <summary>Adds SRMR, and the older indices that also measure the residuals.</summary>
+    public virtual void AddResidualSizes(FitTests tests) => ResidualIndices.Add(tests);
 
     public virtual bool HasCorrections(Plan plan) => false;
 
@@ -203,6 +214,8 @@ internal abstract record Route(Method Method)
                 .Select(i => errors[i] * scales[i]),
         ];
     }
+
+    protected virtual bool IsSuspect(Solution solution, FirstStage stage) => Suspicion.Attends(solution, stage.Blocks);
 
     protected virtual IObjective Objective(Plan plan, FirstStage stage) =>
         IsMl

@@ -6,9 +6,10 @@ namespace NativeSem.Analysis;
 internal static class RouteChoice
 {
     /// <summary>The route of a method for a kind of data. A stored fit finds its own again by this.</summary>
-    public static Route Of(Method method, bool hasRows, bool isOrdinal, bool poolsMoments) =>
+    public static Route Of(Method method, bool hasRows, bool isOrdinal, bool poolsMoments, bool hasLevels = false) =>
         method switch
         {
+            _ when hasLevels => new TwoLevelRoute(method),
             _ when !hasRows => new GivenMomentsRoute(method),
             _ when isOrdinal => poolsMoments ? new PooledOrdinalRoute(method) : new OrdinalRoute(method),
             _ when poolsMoments => new PooledMomentsRoute(method),
@@ -20,14 +21,16 @@ internal static class RouteChoice
     public static Route Choose(AskedModel model, CheckedData data)
     {
         FitOptions options = model.Options;
+        Refuse("A two-level model ", LevelRules(model, data));
         Estimator estimator = Estimator.Named(options.Estimator ?? (data.IsOrdinal ? "WLSMV" : "ML"));
         var method = new Method(estimator, options.Missing ?? DefaultMissing(model, data, estimator.Name))
         {
-            Wishart = options.Wishart, HasDesign = options.Design.IsGiven,
+            Wishart = options.Wishart,
+            HasDesign = options.Design.IsGiven && !model.Source.HasLevels,
         };
         Refuse($"missing = '{method.Missing}' ", MissingRules(model, data, method));
         Refuse("The sampling design does not go with ", DesignRules(options, data, method));
-Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments");
+        Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments", model.Source.HasLevels);
         if (!route.Estimators.Contains(estimator.Name))
         {
             throw new SemException(
@@ -36,7 +39,7 @@ Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments"
             );
         }
 
-        route = Settled(route, options, mayBootstrap: data.HasRows && !options.Imputed);
+        route = Settled(route, options, mayBootstrap: data.HasRows && !options.Imputed && route.Resamples);
         Refuse("The options do not go together: ", OtherRules(model, data, route));
         return route;
     }
@@ -80,21 +83,23 @@ Route route = Of(method, data.HasRows, data.IsOrdinal, options.Pool == "moments"
             offered.Contains(given ??= offered[0])
                 ? given
                 : throw new SemException(
-                    $"{option} = '{given}' does not go with estimator = '{estimator.Name}' and " + $"{(route.Method.HasDesign ? "a sampling design" : route.Setting)}. Choose {Wording.Names(offered, "or")}."
+                    $"{option} = '{given}' does not go with estimator = '{estimator.Name}' and "
+                        + $"{(route.Method.HasDesign ? "a sampling design" : route.Setting)}. Choose "
+                        + $"{Wording.Names(offered, "or")}."
                 );
 
         (string[] errors, string[] tests) = route.Offers;
-if (route.Discrepancy == Discrepancy.WLS && route.IsEfficient)
-{
-(errors, tests) = (["standard"], ["standard"]);
-}
-else if (route.Method.HasDesign)
-{
-// Only sandwiches from the rows' scores know of the design.
-errors = [.. ((string[])["robust.huber.white", "robust.two.stage", "robust.sem"]).Intersect(errors)];
-tests = [.. tests.Except(["standard"])];
-estimator = estimator.Se == "standard" ? estimator with { Se = null, Test = null } : estimator;
-}
+        if (route.Discrepancy == Discrepancy.WLS && route.IsEfficient)
+        {
+            (errors, tests) = (["standard"], ["standard"]);
+        }
+        else if (route.Method.HasDesign)
+        {
+            // Only sandwiches from the rows' scores know of the design.
+            errors = [.. ((string[])["robust.huber.white", "robust.two.stage", "robust.sem"]).Intersect(errors)];
+            tests = [.. tests.Except(["standard"])];
+            estimator = estimator.Se == "standard" ? estimator with { Se = null, Test = null } : estimator;
+        }
         string? se = options.Se switch
         {
             "boot" => "bootstrap",
@@ -108,7 +113,11 @@ estimator = estimator.Se == "standard" ? estimator with { Se = null, Test = null
             Test = Pick(
                 "test",
                 options.Test ?? estimator.Test,
-                [.. tests, .. mayBootstrap && route.IsLikelihood && !route.Method.HasDesign ? ["bollen.stine"] : (string[])[], "none"]
+                [
+                    .. tests,
+                    .. mayBootstrap && route.IsLikelihood && !route.Method.HasDesign ? ["bollen.stine"] : (string[])[],
+                    "none",
+                ]
             ),
         };
 
@@ -145,17 +154,47 @@ estimator = estimator.Se == "standard" ? estimator with { Se = null, Test = null
         ];
     }
 
-    private static (bool, string)[] DesignRules(FitOptions options, CheckedData data, Method method) =>
-!method.HasDesign ? [] :
-[
-(!data.HasRows, "sample.cov: it needs rows of data"),
-(options.Imputed, "imputations, whose pooled tests assume independent rows: use FIML or two-stage estimation"),
-(options.Traces == "probed", "traces = 'probed'"),
-(options.Wishart, "likelihood = 'wishart'"),
-(data.IsCrossed && method.Estimator.Name == "WLS", "WLS when groups share clusters or strata: use WLSMV"),
-];
+    private static (bool, string)[] LevelRules(AskedModel model, CheckedData data) =>
+        !model.Source.HasLevels
+            ? []
+            :
+            [
+                (
+                    !data.HasRows || model.Options.Design.Cluster is null,
+                    "needs rows of data, and the option cluster to name their clusters"
+                ),
+                (
+                    (model.Options.Design.Strata ?? model.Options.Design.Weights) is not null,
+                    "takes no strata or sampling weights"
+                ),
+                (model.Options.Group is not null, "cannot have groups"),
+                (data.IsOrdinal, "cannot have ordinal variables; treat them as continuous with ordered = FALSE"),
+                (
+                    model.Options.Imputed || model.HasComposites || model.Options.Aux.Count > 0,
+                    "takes no imputations, composites or auxiliaries"
+                ),
+                (model.Options.Missing is not (null or "fiml" or "listwise"), "takes missing = 'fiml' or 'listwise'"),
+            ];
 
-private static (bool, string)[] OtherRules(AskedModel model, CheckedData data, Route route)
+    private static (bool, string)[] DesignRules(FitOptions options, CheckedData data, Method method) =>
+        !method.HasDesign
+            ? []
+            :
+            [
+                (!data.HasRows, "sample.cov: it needs rows of data"),
+                (
+                    options.Imputed,
+                    "imputations, whose pooled tests assume independent rows: use FIML or two-stage estimation"
+                ),
+                (options.Traces == "probed", "traces = 'probed'"),
+                (options.Wishart, "likelihood = 'wishart'"),
+                (
+                    data.IsCrossed && method.Estimator.Name == "WLS",
+                    "WLS when groups share clusters or strata: use WLSMV"
+                ),
+            ];
+
+    private static (bool, string)[] OtherRules(AskedModel model, CheckedData data, Route route)
     {
         (FitOptions options, Method method, bool rows) = (model.Options, route.Method, data.HasRows);
         return

@@ -15,11 +15,12 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
     public override string EstimatorAdvice =>
         IsMl ? "; for robust errors, use missing = 'robust.two.stage'." : base.EstimatorAdvice;
 
-    public override (string[] Errors, string[] Tests) Offers => ([Method.HasDesign ? "robust.two.stage" : Method.Missing], Method.MomentTests);
+    public override (string[] Errors, string[] Tests) Offers =>
+        ([Method.HasDesign ? "robust.two.stage" : Method.Missing], Method.MomentTests);
 
     public override string[] Informations => Method.HasDesign ? ["observed"] : ["observed", "expected"];
 
-public override bool IsEfficient => base.IsEfficient && !Method.HasDesign;
+    public override bool IsEfficient => base.IsEfficient && !Method.HasDesign;
 
     public override bool TakesAuxiliaries => true;
 
@@ -29,7 +30,8 @@ public override bool IsEfficient => base.IsEfficient && !Method.HasDesign;
 
     public override bool HasAdjustedTest => true;
 
-    public override string Title => Discrepancy == Discrepancy.WLS ? "Full information"
+    public override string Title =>
+        Discrepancy == Discrepancy.WLS ? "Full information"
         : HasRobustMoments ? "Robust two-stage"
         : "Two-stage";
 

@@ -33,11 +33,12 @@ internal sealed record AskedModel(FitOptions Options, ModelSource Source, Compos
         }
 
         if (source.Observed.Contains(options.Design.Cluster))
-{
-throw new SemException($"The cluster variable '{options.Design.Cluster}' cannot also be analysed.");
-}
+        {
+            throw new SemException($"The cluster variable '{options.Design.Cluster}' cannot also be analysed.");
+        }
 
-return source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
+        return
+            source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name) || options.Aux.Contains(name))
                 is string latent
             ? throw new SemException(
                 $"'{latent}' is a latent variable of the model, so it cannot be a composite or an auxiliary."
@@ -52,7 +53,9 @@ return source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name)
         [
             .. Products
                 .Sources(Composition.Columns, available)
-                .Concat(Options.Group is null ? [] : [Options.Group]).Concat(Options.Design.Names).Distinct(),
+                .Concat(Options.Group is null ? [] : [Options.Group])
+                .Concat(Options.Design.Names)
+                .Distinct(),
         ];
         NumericColumns.Require(columns.Concat(Options.Ordered), available);
         return columns;
@@ -78,7 +81,8 @@ return source.Latent.FirstOrDefault(name => options.Composites.ContainsKey(name)
                 Group = Options.Group,
                 GroupLabels = Options.GroupLabels,
                 Codebook = Options.Codebook,
-                Screens = screens, Design = Options.Design,
+                Screens = screens,
+                Design = Options.Design,
                 Required = Options.Missing == "listwise" ? Composition.Columns : [],
             },
             work

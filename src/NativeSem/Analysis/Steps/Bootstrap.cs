@@ -7,7 +7,8 @@ using NativeSem.Numerics;
 namespace NativeSem.Analysis;
 
 /// <summary>
-/// The nonparametric bootstrap: rows or clusters are drawn within groups or strata, and the whole estimator is run on each draw.
+/// The nonparametric bootstrap: rows or clusters are drawn within groups or strata, and the whole estimator is run on
+/// each draw.
 /// </summary>
 internal static class Bootstrap
 {

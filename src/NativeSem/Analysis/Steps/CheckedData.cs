@@ -34,10 +34,10 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
 
     public DesignCounts? Design { get; init; }
 
-/// <summary>Whether groups share clusters or strata.</summary>
-public bool IsCrossed => Design is not null && Samples[0][0].Design!.IsCrossed;
+    /// <summary>Whether groups share clusters or strata.</summary>
+    public bool IsCrossed => Design is not null && Samples[0][0].Design!.IsCrossed;
 
-public int EmptyRows { get; init; }
+    public int EmptyRows { get; init; }
 
     public int DroppedRows { get; init; }
 
@@ -102,7 +102,8 @@ public int EmptyRows { get; init; }
                     .Groups[0]
                     .Names.Where((_, j) => first.Groups.Any(sample => sample.Profiles[j].Count < sample.Count)),
             ],
-            Design = first.Design, EmptyRows = first.EmptyRows,
+            Design = first.Design,
+            EmptyRows = first.EmptyRows,
             DroppedRows = first.DroppedRows,
             Fingerprint = sets.Aggregate(0UL, (hash, set) => RandomStream.Mix(hash + set.Fingerprint)),
             Warnings = warnings,
@@ -130,7 +131,8 @@ public int EmptyRows { get; init; }
         ];
 
     /// <summary>lavaan's std.ov: continuous variables but the kept ones become z scores in each sample.</summary>
-    public CheckedData AsZScores(IReadOnlyCollection<string> kept) {
+    public CheckedData AsZScores(IReadOnlyCollection<string> kept)
+    {
         Units Of(Sample sample)
         {
             (double Mean, double Sd)[] parts =
@@ -154,6 +156,11 @@ public int EmptyRows { get; init; }
     public CheckedData With(Func<Sample, int, Sample> change) =>
         this with
         {
-            Samples = [.. Samples.Select(groups => groups.Select((sample, group) => change(sample, group).Under(sample.Design)).ToArray())],
+            Samples =
+            [
+                .. Samples.Select(groups =>
+                    groups.Select((sample, group) => change(sample, group).Under(sample.Design)).ToArray()
+                ),
+            ],
         };
 }

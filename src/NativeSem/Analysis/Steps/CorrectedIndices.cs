@@ -33,6 +33,7 @@ internal sealed record CorrectedIndices
         {
             throw new SemException(
                 "Corrected indices are for continuous data under FIML, two-stage estimation, FIGLS or imputation."
+                    + (plan.Table.HasLevels ? " Two-level models have none." : "")
             );
         }
     }

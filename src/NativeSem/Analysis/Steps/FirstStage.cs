@@ -22,6 +22,9 @@ internal sealed class FirstStage(IReadOnlyList<MomentBlock> blocks, IReadOnlyLis
     /// <summary>The EM results for continuous samples.</summary>
     public IReadOnlyList<SaturatedMoments> Saturated { get; init; } = [];
 
+    /// <summary>For a two-level model, whose blocks are the levels: the clusters and their saturated model.</summary>
+    public (ClusteredRows Rows, SaturatedLevels Saturated)? Levels { get; init; }
+
     /// <summary>Why the saturated model has no estimates. The blocks then serve for start values only.</summary>
     public string? Failure { get; init; }
 

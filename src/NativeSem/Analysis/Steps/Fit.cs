@@ -18,8 +18,7 @@ internal sealed class Fit(Plan plan, FirstStage stage, Solution solution)
 
     public bool IsSound => solution.IsSound;
 
-    public int Df =>
-        solution.DegreesOfFreedom(stage.Blocks.Sum(block => block.Vector.Length - block.Undetermined.Count));
+    public int Df => solution.DegreesOfFreedom(plan.Route.Moments(stage));
 
     /// <summary>The estimator's own statistic T, or NaN if there is none.</summary>
     public double Statistic =>

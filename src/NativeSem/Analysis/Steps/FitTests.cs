@@ -39,7 +39,6 @@ internal sealed class FitTests(Fit fit, MomentErrors errors, Fit? baseline = nul
         else
         {
             plan.Route.AddTests(tests);
-            OlderIndices.Add(tests);
         }
 
         if (plan.Route.Method.Test == "bollen.stine")
@@ -48,22 +47,7 @@ internal sealed class FitTests(Fit fit, MomentErrors errors, Fit? baseline = nul
         }
 
         errors.AddLikelihood(tests);
-        void AddResiduals(Measures measures, bool asMplus) =>
-            ResidualSize.Add(
-                measures,
-                fit.Converged && stage.Failure is null ? fit.State : null,
-                stage.Blocks,
-                plan.Variables.Count,
-                plan.HasMeans,
-                asMplus
-            );
-        AddResiduals(tests.Measures, asMplus: false);
-        if (plan.Options.MimicsMplus)
-        {
-            Measures mplus = [];
-            AddResiduals(mplus, asMplus: true);
-            tests.Measures["srmr"] = mplus["srmr"];
-        }
+        plan.Route.AddResidualSizes(tests);
         return tests;
     }
 
@@ -89,13 +73,13 @@ internal sealed class FitTests(Fit fit, MomentErrors errors, Fit? baseline = nul
     /// <summary>Adds the residual-based test, and gives the indices that follow from it.</summary>
     public FitIndices AddResidual(FitIndices usual, bool forSmallSamples)
     {
-// It inverts Γ, of which a design leaves far fewer degrees of freedom than rows.
-if (fit.Plan.Route.Method.HasDesign)
-{
-return usual;
-}
+        // It inverts Γ, of which a design leaves far fewer degrees of freedom than rows.
+        if (fit.Plan.Route.Method.HasDesign)
+        {
+            return usual;
+        }
 
-var test = new Misfit(ResidualStatistic(fit), fit.Df);
+        var test = new Misfit(ResidualStatistic(fit), fit.Df);
         Measures.AddTest("", ".residual", test.Statistic, test.Df, test.PValue);
         if (forSmallSamples)
         {

@@ -47,12 +47,19 @@ internal static class ModelCompletion
             );
         }
 
-        if (data.Design is { Clusters: > 0 } design && design.Clusters - Math.Max(design.Strata, 1) < table.CoordinateCount)
-{
-data.Warnings.Add($"There are only {design.Clusters} clusters{(design.Strata > 1 ? $" in {design.Strata} strata" : "")} for {table.CoordinateCount} parameters. " + "Standard errors may be too small, and tests of many parameters at once cannot be trusted.");
-}
+        if (
+            data.Design is { Clusters: > 0 } design
+            && design.Clusters - Math.Max(design.Strata, 1) < table.CoordinateCount
+        )
+        {
+            data.Warnings.Add(
+                $"There are only {design.Clusters} clusters{(design.Strata > 1 ? $" in {design.Strata} strata" : "")} "
+                    + $"for {table.CoordinateCount} parameters. Standard errors may be too small, and tests of many "
+                    + "parameters at once cannot be trusted."
+            );
+        }
 
-data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is string caution ? [caution] : []);
+        data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is string caution ? [caution] : []);
         notes.AddRange(Products.Note(source.Observed, data.Incomplete) is string note ? [note] : []);
         if (options.Composites.Keys.Except(source.Observed).ToList() is { Count: > 0 } unused)
         {
@@ -96,13 +103,14 @@ data.Warnings.AddRange(source.Caution(table.GroupCount, options.Defaults) is str
         List<string> notes
     )
     {
-        if (source.Covariates.Count == 0 || options.FixedX == false)
+        if ((source.Covariates.Count == 0 && !source.HasHalfCovariates) || options.FixedX == false)
         {
             return options.FixedX ?? true;
         }
 
         string? reason =
             source.HasFreeCovariates ? "the parameter table frees their moments"
+            : source.HasHalfCovariates ? "a variable only predicts at one level but is modelled at the other"
             : route.ConditionsOnCovariates ? (options.ConditionalX == false ? "conditional.x is FALSE" : null)
             : !route.IsLikelihood ? "this estimator fits their moments with all the others"
             : route.Method.Missing == "fiml" && incomplete.Count > 0

@@ -33,11 +33,14 @@ internal class MomentErrors(Plan plan, FirstStage stage)
             covariances[group] ??= GivenCovariates(stage.Blocks[group], stage.Blocks[group].Covariance.Value)
         );
 
-    public Sandwich SandwichWith(Func<int, Matrix> covariance) => new(stage.Shares, covariance, Weight, plan.Work)
-{
-Root = group => stage.Blocks[group].Root?.Value is not Matrix root ? null
-: WithoutCovariates(stage.Blocks[group]) is Matrix map ? Product.Of(root, map.T, plan.Work) : root,
-};
+    public Sandwich SandwichWith(Func<int, Matrix> covariance) =>
+        new(stage.Shares, covariance, Weight, plan.Work)
+        {
+            Root = group =>
+                stage.Blocks[group].Root?.Value is not Matrix root ? null
+                : WithoutCovariates(stage.Blocks[group]) is Matrix map ? Product.Of(root, map.T, plan.Work)
+                : root,
+        };
 
     /// <summary>The estimator's weight H.</summary>
     public IWeight Weight(ModelState state, int group) =>
@@ -128,10 +131,12 @@ Root = group => stage.Blocks[group].Root?.Value is not Matrix root ? null
         (Result(fit).Trace, Result(fit).SquareTrace);
 
     /// <summary>Γ given the fixed covariates: the moments of the predictions from them do not vary.</summary>
-    protected Matrix GivenCovariates(MomentBlock block, Matrix gamma) => WithoutCovariates(block) is Matrix map ? Product.Sandwich(map, gamma, plan.Work) : gamma;
+    protected Matrix GivenCovariates(MomentBlock block, Matrix gamma) =>
+        WithoutCovariates(block) is Matrix map ? Product.Sandwich(map, gamma, plan.Work) : gamma;
 
-/// <summary>The map that takes that part from a change in the moments, or null.</summary>
-protected virtual Matrix? WithoutCovariates(MomentBlock block) {
+    /// <summary>The map that takes that part from a change in the moments, or null.</summary>
+    protected virtual Matrix? WithoutCovariates(MomentBlock block)
+    {
         int p = block.Normal.Variables;
         if (CovariateMap(block) is not Matrix selection)
         {

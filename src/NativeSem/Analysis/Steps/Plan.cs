@@ -52,7 +52,10 @@ internal sealed record Plan(
     /// Two stages need a solve for each of the model's moments, which pays only if those are few.
     /// </summary>
     public bool Iterates(int columns) =>
-        Options.Traces is null ? !Options.Design.IsGiven && columns > MostExactColumns && (Route.IsLikelihood || 2 * Variables.Count <= columns)
+        Options.Traces is null
+            ? !Options.Design.IsGiven
+                && columns > MostExactColumns
+                && (Route.IsLikelihood || 2 * Variables.Count <= columns)
             : Options.Traces == "probed";
 
     /// <summary>Why each group's Γ and what leads to it cannot be held, or null.</summary>

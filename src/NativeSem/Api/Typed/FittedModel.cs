@@ -26,7 +26,11 @@ public sealed record ParameterEstimate(
     double PValue,
     double Lower,
     double Upper
-);
+)
+{
+    /// <summary>1 within clusters and 2 between them; 0 for a defined parameter, or a model without levels.</summary>
+    public int Level { get; init; }
+}
 
 /// <summary>A fit. It borrows the data, which must not change while it is in use.</summary>
 public sealed class FittedModel
@@ -83,7 +87,10 @@ public sealed class FittedModel
                         Number("pvalue"),
                         Number("ci.lower"),
                         Number("ci.upper")
-                    );
+                    )
+                    {
+                        Level = (int)(table.Find("level")?[row] ?? 0),
+                    };
                 }),
         ];
 }

@@ -102,6 +102,15 @@ public sealed record FitSettings : Settings
     /// <summary>The ordinal items.</summary>
     public IReadOnlyList<string>? Ordered { get; init; }
 
+    /// <summary>The column of clusters, for errors and tests or for a two-level model.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>The column of strata.</summary>
+    public string? Strata { get; init; }
+
+    /// <summary>The column of sampling weights.</summary>
+    public string? SamplingWeights { get; init; }
+
     /// <summary>The number of draws for bootstrap errors.</summary>
     public int? BootstrapDraws { get; init; }
 
@@ -124,6 +133,9 @@ public sealed record FitSettings : Settings
             ("std.lv", StandardizedFactors),
             ("group.equal", List(GroupEqual)),
             ("ordered", List(Ordered)),
+            ("cluster", Cluster),
+            ("strata", Strata),
+            ("sampling.weights", SamplingWeights),
             ("bootstrap", BootstrapDraws),
             ("seed", Seed),
         ];

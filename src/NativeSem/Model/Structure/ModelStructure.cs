@@ -181,7 +181,7 @@ internal sealed class ModelStructure
     {
         Parameter parameter = table.Parameters[row];
         return $"{parameter.Lhs} {parameter.Op.Symbol()} {parameter.Rhs}".TrimEnd()
-            + (table.GroupCount > 1 ? $" (group {parameter.Group + 1})" : "");
+            + (table.GroupCount > 1 ? $" ({(table.HasLevels ? "level" : "group")} {parameter.Group + 1})" : "");
     }
 }
 

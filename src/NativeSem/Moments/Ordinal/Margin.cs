@@ -22,8 +22,9 @@ internal sealed class Margin
     /// <param name="item">Its responses, if it is ordinal.</param>
     /// <param name="covariates">A row for each, centred.</param>
     /// <param name="weights">The sampling weights of the rows, if they differ.</param>
-/// <param name="where">The sample, for messages.</param>
-    public Margin(string name, double[] values, OrdinalItem? item, Matrix covariates, double[]? weights, string where) {
+    /// <param name="where">The sample, for messages.</param>
+    public Margin(string name, double[] values, OrdinalItem? item, Matrix covariates, double[]? weights, string where)
+    {
         (Name, x, categories, locations) = (name, covariates, item?.Categories, item is null ? 1 : item.Count - 1);
         int padded = Vectors.Padded(Rows);
         (Upper, Lower, Mass) = (
@@ -35,12 +36,12 @@ internal sealed class Margin
         Seen = Array.ConvertAll(values, value => !double.IsNaN(value));
         SeenRows = Array.FindAll(Vectors.Places(Rows), row => Seen[row]);
         Weights = new double[padded];
-foreach (int row in SeenRows)
-{
-Weights[row] = weights?[row] ?? 1;
-}
+        foreach (int row in SeenRows)
+        {
+            Weights[row] = weights?[row] ?? 1;
+        }
 
-Parameters = (item is null ? Linear(values) : Probit(item)) ?? throw Separated(where);
+        Parameters = (item is null ? Linear(values) : Probit(item)) ?? throw Separated(where);
 
         (double[] byUpper, double[] byLower) = Scores();
         Residuals = [.. byUpper.Zip(byLower, (upper, lower) => -upper - lower)];
@@ -67,8 +68,8 @@ Parameters = (item is null ? Linear(values) : Probit(item)) ?? throw Separated(w
 
     public int[] SeenRows { get; }
 
-/// <summary>Each row's sampling weight, or 0 if it is missing.</summary>
-public double[] Weights { get; }
+    /// <summary>Each row's sampling weight, or 0 if it is missing.</summary>
+    public double[] Weights { get; }
 
     /// <summary>For each row, the upper bound of its standardised residual; if continuous, that residual.</summary>
     public double[] Upper { get; }
@@ -138,17 +139,17 @@ public double[] Weights { get; }
         : Distributions.NormalCdf(z);
 
     private Matrix Weighted(Matrix byRow)
-{
-var weighted = new Matrix(byRow.Rows, Rows);
-for (int k = 0; k < byRow.Rows; k++)
-{
-Vectors.Multiply(weighted.Row(k), byRow.Row(k), Weights.AsSpan(0, Rows));
-}
+    {
+        var weighted = new Matrix(byRow.Rows, Rows);
+        for (int k = 0; k < byRow.Rows; k++)
+        {
+            Vectors.Multiply(weighted.Row(k), byRow.Row(k), Weights.AsSpan(0, Rows));
+        }
 
-return weighted;
-}
+        return weighted;
+    }
 
-private SemException Separated(string where) =>
+    private SemException Separated(string where) =>
         new(
             !IsOrdinal && x.Rows == 0
                 ? $"'{Name}' has only two values{where}. Name it in 'ordered', or, if it only predicts, leave "
@@ -204,7 +205,9 @@ private SemException Separated(string where) =>
             : x[k - 1, row]);
         double[] y = [.. values.Select(value => double.IsNaN(value) ? 0 : value)];
         Matrix weighted = Weighted(design);
-if (Cholesky.Try(Product.Symmetric(weighted, design.T), 1e-12)?.Solve(weighted.Times(y)) is not double[] weights)
+        if (
+            Cholesky.Try(Product.Symmetric(weighted, design.T), 1e-12)?.Solve(weighted.Times(y)) is not double[] weights
+        )
         {
             return null;
         }
@@ -279,7 +282,7 @@ if (Cholesky.Try(Product.Symmetric(weighted, design.T), 1e-12)?.Solve(weighted.T
         {
             (double u, double l, int below) = (byUpper[row], byLower[row], Math.Min(categories![row], locations));
             double w = Weights[row];
-(double uu, double ul, double ll) = (w * u * (Upper[row] + u), w * u * l, w * l * (Lower[row] + l));
+            (double uu, double ul, double ll) = (w * u * (Upper[row] + u), w * u * l, w * l * (Lower[row] + l));
             (ofUpper[row], ofLower[row]) = (-uu - ul, -ul - ll);
             information[below, below] += ll;
             information[below + 1, below] += ul;

@@ -48,8 +48,8 @@ internal sealed class MarginPair
         double[] scores = new double[first.Rows];
         Array.ForEach(rows, row => scores[row] = slopes[0][row]);
         double[] weighted = new double[scores.Length];
-Vectors.Multiply(weighted, scores, first.Weights.AsSpan(0, scores.Length));
-double information = Vectors.Dot(weighted, scores);
+        Vectors.Multiply(weighted, scores, first.Weights.AsSpan(0, scores.Length));
+        double information = Vectors.Dot(weighted, scores);
         double[] through = Vectors.Sum(
             first.Influence.Combine(first.Gradient(weighted, slopes[1], slopes[2])),
             1,
@@ -83,7 +83,7 @@ double information = Vectors.Dot(weighted, scores);
             foreach (int row in rows)
             {
                 double weighted = first.Weights[row] * slopes[0][row];
-(score, information) = (score + weighted, information + (weighted * slopes[0][row]));
+                (score, information) = (score + weighted, information + (weighted * slopes[0][row]));
             }
 
             (low, high) = (information < 1e-12 ? rho : score) > 0 ? (rho, high) : (low, rho);

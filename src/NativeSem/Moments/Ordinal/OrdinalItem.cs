@@ -12,11 +12,11 @@ internal sealed class OrdinalItem
         sample.Read(variable, 0, values);
         (Scale, Categories) = (scale, scale.Categories(sample.Columns[variable], values));
         Weights = sample.Design?.Weights;
-double[] counts = new double[Count + 1];
-for (int row = 0; row < values.Length; row++)
-{
-counts[Categories[row]] += Weights?[row] ?? 1;
-}
+        double[] counts = new double[Count + 1];
+        for (int row = 0; row < values.Length; row++)
+        {
+            counts[Categories[row]] += Weights?[row] ?? 1;
+        }
 
         if (Count < 2)
         {
@@ -33,7 +33,8 @@ counts[Categories[row]] += Weights?[row] ?? 1;
             );
         }
 
-        double observed = counts[..Count].Sum(), below = 0;
+        double observed = counts[..Count].Sum(),
+            below = 0;
         (Thresholds, Shares, Influence) = (new double[Count - 1], new double[Count], new Matrix(Count - 1, Count + 1));
         for (int k = 0; k < Count; k++)
         {
@@ -59,9 +60,9 @@ counts[Categories[row]] += Weights?[row] ?? 1;
     public byte[] Categories { get; }
 
     /// <summary>The sampling weights of the rows, if they differ.</summary>
-public double[]? Weights { get; }
+    public double[]? Weights { get; }
 
-public double[] Shares { get; }
+    public double[] Shares { get; }
 
     public double[] Thresholds { get; }
 

@@ -26,8 +26,8 @@ internal sealed class PolychoricPair
         (this.first, this.second, width) = (first, second, second.Count + 1);
         normal = new BivariateNormal(first.Thresholds, second.Thresholds);
         counts = CrossTable(first, second);
-Observed = (int)counts.Sum();
-counts = first.Weights is double[] weights ? WeightedTable(first, second, weights) : counts;
+        Observed = (int)counts.Sum();
+        counts = first.Weights is double[] weights ? WeightedTable(first, second, weights) : counts;
         (probabilities, slopes) = (new double[counts.Length], new double[counts.Length]);
         corners = new double[counts.Length];
         if (Observed == 0)
@@ -131,18 +131,18 @@ counts = first.Weights is double[] weights ? WeightedTable(first, second, weight
     }
 
     private static double[] WeightedTable(OrdinalItem first, OrdinalItem second, double[] weights)
-{
-double[] table = new double[(first.Count + 1) * (second.Count + 1)];
-for (int row = 0; row < weights.Length; row++)
-{
-(int a, int b) = (first.Categories[row], second.Categories[row]);
-table[(a * (second.Count + 1)) + b] += a < first.Count && b < second.Count ? weights[row] : 0;
-}
+    {
+        double[] table = new double[(first.Count + 1) * (second.Count + 1)];
+        for (int row = 0; row < weights.Length; row++)
+        {
+            (int a, int b) = (first.Categories[row], second.Categories[row]);
+            table[(a * (second.Count + 1)) + b] += a < first.Count && b < second.Count ? weights[row] : 0;
+        }
 
-return table;
-}
+        return table;
+    }
 
-// One empty cell in a 2 × 2 table would put the correlation at ±1. Like lavaan, fill it and keep the margins.
+    // One empty cell in a 2 × 2 table would put the correlation at ±1. Like lavaan, fill it and keep the margins.
     private double[] WithoutLoneZero()
     {
         int[] cells = [0, 1, 3, 4],
@@ -155,7 +155,7 @@ return table;
         Adjusted = true;
         double[] table = [.. counts];
         double moved = cells.Where(cell => cell % 2 != empty[0] % 2).Min(cell => Math.Min(counts[cell], 1)) / 2;
-Array.ForEach(cells, cell => table[cell] += cell % 2 == empty[0] % 2 ? moved : -moved);
+        Array.ForEach(cells, cell => table[cell] += cell % 2 == empty[0] % 2 ? moved : -moved);
         return table;
     }
 

@@ -7,8 +7,8 @@ namespace NativeSem.Moments;
 /// <summary>The moments of <see cref="OrdinalLayout"/>, and the covariance of √N times that vector.</summary>
 internal sealed record OrdinalMoments(double[] Vector, Matrix Gamma, IReadOnlyList<string> Warnings)
 {
-/// <summary>See <see cref="MomentBlock.Root"/>.</summary>
-public Matrix? Root { get; init; }
+    /// <summary>See <see cref="MomentBlock.Root"/>.</summary>
+    public Matrix? Root { get; init; }
 }
 
 /// <summary>
@@ -84,18 +84,24 @@ internal static class Polychorics
             at => Estimated(layout.Keys[at])
         );
         Matrix Scores(int start, int count)
-{
-var influences = new Matrix(terms.Length, count);
-for (int i = 0; i < terms.Length; i++)
-{
-terms[i].Read(start, influences.Row(i));
-}
+        {
+            var influences = new Matrix(terms.Length, count);
+            for (int i = 0; i < terms.Length; i++)
+            {
+                terms[i].Read(start, influences.Row(i));
+            }
 
-return influences.Transpose().Scale(rows);
-}
+            return influences.Transpose().Scale(rows);
+        }
 
-return new( [.. terms.Select(term => term.Value)], sample.Design?.Variance(rows, terms.Length, Scores, work) ?? Gamma(terms, rows, work), [.. Warnings([.. terms.Select(term => term.Pair).OfType<PairSummary>()], rows, where)] )
-{ Root = sample.Design is { IsCrossed: true } design ? design.Root(rows, terms.Length, Scores, work) : null };
+        return new(
+            [.. terms.Select(term => term.Value)],
+            sample.Design?.Variance(rows, terms.Length, Scores, work) ?? Gamma(terms, rows, work),
+            [.. Warnings([.. terms.Select(term => term.Pair).OfType<PairSummary>()], rows, where)]
+        )
+        {
+            Root = sample.Design is { IsCrossed: true } design ? design.Root(rows, terms.Length, Scores, work) : null,
+        };
     }
 
     private static Term Parameter(Margin margin, int index) =>

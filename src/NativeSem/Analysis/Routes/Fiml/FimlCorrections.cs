@@ -30,10 +30,13 @@ internal static class FimlCorrections
             source.Formula
         );
         FitIndices v3 = indices(k.Robust[0], k.Robust[1]);
-        string? shortfall = model.Plan.Data.IsCrossed ? "the groups share clusters or strata" : model.Plan.Shortfall(stage);
-bool designed = model.Plan.Route.Method.HasDesign;
-FitIndices IfIndependent(double own, double other) => designed ? indices(double.NaN, double.NaN) : indices(own, other);
-FitIndices v6 = IfIndependent(k.Normal[0], k.Normal[1]);
+        string? shortfall = model.Plan.Data.IsCrossed
+            ? "the groups share clusters or strata"
+            : model.Plan.Shortfall(stage);
+        bool designed = model.Plan.Route.Method.HasDesign;
+        FitIndices IfIndependent(double own, double other) =>
+            designed ? indices(double.NaN, double.NaN) : indices(own, other);
+        FitIndices v6 = IfIndependent(k.Normal[0], k.Normal[1]);
         FitIndices[] Versions()
         {
             using Work.Named step = work.Name("Corrected indices");
@@ -65,7 +68,8 @@ FitIndices v6 = IfIndependent(k.Normal[0], k.Normal[1]);
                 indices(own.V1, other.V1),
                 indices(own.V2, other.V2),
                 v3,
-                IfIndependent(own.V4, other.V4), IfIndependent(own.V5, other.V5),
+                IfIndependent(own.V4, other.V4),
+                IfIndependent(own.V5, other.V5),
                 v6,
             ];
         }
@@ -75,8 +79,12 @@ FitIndices v6 = IfIndependent(k.Normal[0], k.Normal[1]);
             Recommended = v3,
             NormalTheory = v6,
             Versions = Versions,
-            Omission = designed ? "V4, V5 and V6 assume independent rows that count alike, so they are left out." + (shortfall is null ? "" : $" So are V1 and V2: {shortfall}.")
-: shortfall is null ? null : $"V1, V2, V4 and V5 had to be left out: {shortfall}.",
+            Omission =
+                designed
+                    ? "V4, V5 and V6 assume independent rows that count alike, so they are left out."
+                        + (shortfall is null ? "" : $" So are V1 and V2: {shortfall}.")
+                : shortfall is null ? null
+                : $"V1, V2, V4 and V5 had to be left out: {shortfall}.",
             Warnings = [.. k.Weakest.Zip(stage.Places, (weakest, place) => weakest.Warning(place)).OfType<string>()],
         }.Checked();
     }

@@ -24,7 +24,10 @@ internal sealed class FimlErrors(Plan plan, FirstStage stage) : LikelihoodErrors
             Plan.Work
         );
         return (
-            GivenCovariates(Stage.Blocks[group], Method.Se == "robust.huber.white" || Method.HasDesign ? robust() : normal),
+            GivenCovariates(
+                Stage.Blocks[group],
+                Method.Se == "robust.huber.white" || Method.HasDesign ? robust() : normal
+            ),
             MomentInformation.AsWeight(natural, implied, Plan.Work)
         );
     }

@@ -106,7 +106,9 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
     /// </summary>
     public override double[]? BaselineStart(Plan plan, FirstStage stage, ModelStructure structure)
     {
-        if (plan.Options.Aux.Count > 0 || plan.Options.Design.Weights is not null) { return null;
+        if (plan.Options.Aux.Count > 0 || plan.Options.Design.Weights is not null)
+        {
+            return null;
         }
 
         double[] theta = base.BaselineStart(plan, stage, structure)!;

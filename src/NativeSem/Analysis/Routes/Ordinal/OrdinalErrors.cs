@@ -40,7 +40,7 @@ internal sealed class OrdinalErrors(Plan plan, FirstStage stage) : MomentErrors(
                 );
             }
         });
-        
+
         BorderedFactor? factor = Factor(fit, Bordered.Of(hessian.AddTranspose()));
         return factor?.Unwhiten(factor.Whiten(Bordered.Of(expected.Meat.Dense())));
     }

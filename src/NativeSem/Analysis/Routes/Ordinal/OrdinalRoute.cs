@@ -78,7 +78,8 @@ internal record OrdinalRoute(Method Method) : Route(Method)
                 new(moments.Gamma)
             )
             {
-                Layout = layout, Root = moments.Root is Matrix root ? new(root) : null,
+                Layout = layout,
+                Root = moments.Root is Matrix root ? new(root) : null,
                 Count = sample.Count - LostRows,
                 TestCount = sample.Count - LostRows,
             };
@@ -250,12 +251,13 @@ internal record OrdinalRoute(Method Method) : Route(Method)
             sample.Rows,
             new Units([.. x.Select(j => sample.Profiles[j].Mean)], Vectors.Pick(sample.Units.Scale, x))
         ).ReadRows(0, sample.Count, rows);
-double[] weights = sample.Design?.Weights ?? Vectors.Filled(sample.Count, 1), shift = sample.Design?.Weights is null ? new double[rows.Columns] : rows.Combine(weights);
-for (int row = 0; sample.Design?.Weights is not null && row < rows.Rows; row++)
-{
-Vectors.Add(rows.Row(row), -1.0 / sample.Count, shift);
-Vectors.Scale(rows.Row(row), Math.Sqrt(weights[row]));
-}
+        double[] weights = sample.Design?.Weights ?? Vectors.Filled(sample.Count, 1),
+            shift = sample.Design?.Weights is null ? new double[rows.Columns] : rows.Combine(weights);
+        for (int row = 0; sample.Design?.Weights is not null && row < rows.Rows; row++)
+        {
+            Vectors.Add(rows.Row(row), -1.0 / sample.Count, shift);
+            Vectors.Scale(rows.Row(row), Math.Sqrt(weights[row]));
+        }
         covariance
             .Mirror()
             .AddAt(
@@ -267,7 +269,9 @@ Vectors.Scale(rows.Row(row), Math.Sqrt(weights[row]));
                     .Scale(1.0 / (sample.Count - 1))
                     .Add(Matrix.Identity(x.Length), -1)
             );
-        Array.ForEach(x, j => mean[j] = (sample.Profiles[j].Mean / sample.Units.Scale[j]) + (shift[Array.IndexOf(x, j)] / sample.Count));
+        Array.ForEach(x, j =>
+            mean[j] = (sample.Profiles[j].Mean / sample.Units.Scale[j]) + (shift[Array.IndexOf(x, j)] / sample.Count)
+        );
         return new NormalMoments(mean, covariance).Map(slopes);
     }
 }

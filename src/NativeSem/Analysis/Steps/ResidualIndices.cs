@@ -5,10 +5,38 @@ using NativeSem.Numerics;
 
 namespace NativeSem.Analysis;
 
-/// <summary>GFI, AGFI, McDonald's index and the expected cross-validation index, as lavaan 0.6 has them.</summary>
-internal static class OlderIndices
+/// <summary>
+/// SRMR and RMR; and GFI, AGFI, McDonald's index and the expected cross-validation index as lavaan 0.6 has them.
+/// </summary>
+internal static class ResidualIndices
 {
     public static void Add(FitTests tests)
+    {
+        (Fit fit, FirstStage stage, Plan plan) = (tests.Fit, tests.Fit.Stage, tests.Fit.Plan);
+        void AddResiduals(Measures measures, bool asMplus) =>
+            ResidualSize.Add(
+                measures,
+                fit.Converged && stage.Failure is null ? fit.State : null,
+                stage.Blocks,
+                plan.Variables.Count,
+                plan.HasMeans,
+                asMplus
+            );
+        AddResiduals(tests.Measures, asMplus: false);
+        if (plan.Options.MimicsMplus)
+        {
+            Measures mplus = [];
+            AddResiduals(mplus, asMplus: true);
+            tests.Measures["srmr"] = mplus["srmr"];
+        }
+
+        if (plan.Route.Method.Test != "none")
+        {
+            AddOlder(tests);
+        }
+    }
+
+    private static void AddOlder(FitTests tests)
     {
         (Fit fit, FirstStage stage, Plan plan, Measures measures) = (
             tests.Fit,
