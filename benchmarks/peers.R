@@ -36,6 +36,18 @@ sections$bootstrap <- function() {
   show_cost("1,000 bootstrap draws of `cell` against one lavaan fit", result$times[1], result$times[2], 3)
 }
 
+sections$calibrate <- function() {
+  job <- workload("auxiliary")
+  fit <- do.call(nativesem::nsem_cfa, c(list(job$model, job$data), job$options))
+  result <- race(
+    function() nativesem::nsem_calibrate(fit, draws = 1000, seed = 1, threads = 1),
+    function() lavaan::fitMeasures(do.call("cfa", c(list(job$model, job$data), job$options))),
+    least = 2
+  )
+  agree("calibrate", result$values[[1]][["chisq"]], result$values[[2]][["chisq.scaled"]], 0.05)
+  show_cost("1,000 calibration draws of `auxiliary` against one lavaan fit", result$times[1], result$times[2], 5)
+}
+
 # The design of Kyle Lang's course lavaan-e-learning: psych's bfi, with 30% of twenty items removed.
 slides <- function() {
   if (nzchar(Sys.getenv("NATIVESEM_SLIDES"))) {

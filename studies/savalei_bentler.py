@@ -21,7 +21,8 @@ cov[:18, 18:] = with_items
 cov[18:, 18:] = 0.3
 np.fill_diagonal(cov, 1)
 
-two_stage = {"missing": "two.stage", "information": "expected", "h1_information": "structured", "std_lv": True}
+two_stage = {"missing": "two.stage", "information": "expected", "h1_information": "structured",
+             "stage1_information": "structured", "std_lv": True}
 results = nativesem.study(
     [{"n": n, "labels": {"aux": aux}, "analyses": {
         "fiml": {"aux": names(range(19, 25)) if aux == "six" else [], "std_lv": True, "estimates": False, "se": "none"},

@@ -11,6 +11,7 @@ from ._fit import Fit, Moments, compare
 from ._fitting import cfa, growth, lavaan, sem
 from ._impute import Imputations, impute
 from ._operations import build_info
+from ._sensitivity import Sensitivity, sensitivity
 from ._simulate import ampute, population, simulate
 from ._study import study, summarize
 
@@ -24,6 +25,7 @@ __all__ = [
     "NativeSemError",
     "NativeSemWarning",
     "Saturated",
+    "Sensitivity",
     "ampute",
     "build_info",
     "cfa",
@@ -35,11 +37,12 @@ __all__ = [
     "population",
     "saturated",
     "sem",
+    "sensitivity",
     "simulate",
     "study",
     "summarize",
 ]
 
 # Pickles and tracebacks then name these by their public path, which outlives any private module.
-for _public in (Fit, Imputations, Missingness, Moments, NativeSemError, NativeSemWarning, Saturated):
+for _public in (Fit, Imputations, Missingness, Moments, NativeSemError, NativeSemWarning, Saturated, Sensitivity):
     _public.__module__ = __name__

@@ -149,6 +149,10 @@ class Fit:
         frame.attrs.update({name: int(value) for name, value in result["draws"].to_dict().items()})
         return frame
 
+    def calibrate(self, draws: int | None = None, seed: int | None = None, **options: Any) -> pd.Series:
+        """The test and indices by simulation from the fitted model: `chisq df pvalue rmsea cfi draws failed seed`."""
+        return self._ask("calibrate", options, draws=draws, seed=seed)
+
     def diagram(self, *, standardized: bool | None = None) -> str:
         """The path diagram, in Graphviz's DOT language."""
         return self._follow_up("diagram", {}, standardized=standardized).text("diagram")
@@ -206,7 +210,7 @@ class Fit:
 
 
 def compare(*fits: Fit, names: Sequence[str] | None = None, method: str | None = None, **options: Any) -> pd.DataFrame:
-    """Tests nested models of the same data against each other.
+    """Tests nested models of the same data against each other. `calibrate=True` adds `pvalue.calibrated`.
 
     Returns:
         A row for each fit, ordered by df, with `chisq.diff df.diff pvalue`; if pooled, `F df.diff df2 pvalue`.

@@ -157,6 +157,31 @@ def _grid(count: int, columns: int) -> tuple[Figure, Any]:
     return figure, panels.flat[:count]
 
 
+def sensitivity(estimates: pd.DataFrame, tipping: pd.DataFrame, terms: Sequence[str] | None) -> Figure:
+    keys = tipping.dropna(subset=["pvalue"])
+    names = {i: row.label if row.label[:1] not in ("", ".") else f"{row.lhs} {row.op} {row.rhs}".strip()
+             for i, row in zip(keys.index, keys.itertuples())}
+    first = sorted(names, key=lambda i: keys["op"][i] not in ("~", ":="))[:6]
+    shown = first if terms is None else [i for i in names if names[i] in terms]
+    if not shown:
+        raise NativeSemError(f"There is no such term. Choose from {', '.join(names.values())}.")
+    columns = min(len(shown), 3)
+    lines = math.ceil(len(shown) / columns)
+    figure, panels = _figure(3.2 * columns, 2.8 * lines, nrows=lines, ncols=columns)
+    for panel in panels.flat[len(shown):]:
+        panel.remove()
+    for i, panel in zip(shown, panels.flat):
+        rows = estimates.iloc[i::len(tipping)]
+        panel.fill_between(rows["shift"], rows["ci.lower"], rows["ci.upper"], color=_PALE)
+        panel.plot(rows["shift"], rows["est"], color=_BLUE)
+        panel.axhline(0, color=_GREY, linewidth=0.8)
+        for tip in keys.loc[i, ["tips.below", "tips.above"]].dropna():
+            panel.axvline(tip, color=_ORANGE, linestyle="--")
+        group = f", group {keys['group'][i]}" if keys["group"].max() > 1 else ""
+        panel.set(title=names[i].replace("$", r"\$") + group, xlabel="Shift (SD)", ylabel="Estimate")
+    return figure
+
+
 def _figure(width: float, height: float, **layout: Any) -> tuple[Figure, Any]:
     try:
         from matplotlib import pyplot

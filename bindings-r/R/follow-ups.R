@@ -63,6 +63,8 @@ nsem_intervals <- function(fit, method = "monte.carlo", ...) {
   do.call(structure, c(list(as_value(tables[["intervals"]])), as_value(tables[["draws"]])))
 }
 
+nsem_calibrate <- function(fit, draws = NULL, seed = NULL, ...) ask(fit, "calibrate", draws = draws, seed = seed, ...)
+
 nsem_diagram <- function(fit, standardized = FALSE) {
   as_text(follow_up(fit, "diagram", standardized = standardized)[["diagram"]])
 }

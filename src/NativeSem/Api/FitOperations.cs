@@ -210,6 +210,8 @@ internal static class FitOperations
     {
         string[]? names = request.Options.Texts("names");
         string? method = request.Options.Choice("method", Comparison.Methods);
+        (int? draws, long seed) = (request.Options.Whole("draws", 1, 10_000_000), request.Options.Seed());
+        bool calibrate = request.Options.Flag("calibrate") ?? draws is not null;
         List<StoredFit> fits = [Stored(request)];
         while (request.Tables.Find($"fit{fits.Count + 1}/fit") is not null)
         {
@@ -219,7 +221,18 @@ internal static class FitOperations
         return fits.Count < 2 ? throw new SemException("A comparison needs at least two fits.")
             : names is not null && names.Length != fits.Count
                 ? throw new SemException($"There are {fits.Count} fits, but {Wording.Count(names.Length, "name")}.")
-            : Comparison.Run(fits, names ?? [.. fits.Select((_, i) => $"model {i + 1}")], method);
+            : Comparison.Run(
+                fits,
+                names ?? [.. fits.Select((_, i) => $"model {i + 1}")],
+                method,
+                calibrate ? (draws ?? Draws.DefaultCount, seed) : null
+            );
+    }
+
+    public static TableSet Calibrate(Request request)
+    {
+        (int? draws, long seed) = (request.Options.Whole("draws", 1, 10_000_000), request.Options.Seed());
+        return Calibration.Run(Stored(request), draws ?? Draws.DefaultCount, seed);
     }
 
     public static TableSet Intervals(Request request)

@@ -26,6 +26,8 @@ internal static class Operations
         ["predict"] = FitOperations.Predict,
         ["wald"] = FitOperations.Wald,
         ["compare"] = FitOperations.Compare,
+        ["calibrate"] = FitOperations.Calibrate,
+        ["sensitivity"] = SensitivityOperation.Run,
         ["intervals"] = FitOperations.Intervals,
         ["diagram"] = FitOperations.Diagram,
         ["saturated"] = SaturatedOperation.Run,

@@ -27,7 +27,12 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
             ),
         ];
 
-    public static TableSet Run(IReadOnlyList<StoredFit> fits, IReadOnlyList<string> names, string? method)
+    public static TableSet Run(
+        IReadOnlyList<StoredFit> fits,
+        IReadOnlyList<string> names,
+        string? method,
+        (int Draws, long Seed)? calibration = null
+    )
     {
         (StoredFit Fit, string Name)[] models = [.. fits.Zip(names).OrderBy(model => model.First.Measure("df"))];
         StoredFit first = fits[0];
@@ -72,6 +77,7 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
             Column.OfTexts("model", models.Select(model => model.Name)),
             comparison.Measure("df"),
             .. models[0].Fit.Differences(comparison),
+            .. calibration is (int draws, long seed) ? Calibration.Differences(comparison, draws, seed) : [],
         ];
         return [new Table("compare", columns), Table.OfTexts("warnings", comparison.Warnings)];
     }

@@ -22,6 +22,7 @@ internal sealed class Summary(StoredFit fit)
             }
 
             Test("Model Test User Model:", "");
+            SuggestCalibration();
             if (choices.Measures)
             {
                 Test("Model Test Baseline Model:", "baseline.");
@@ -225,6 +226,21 @@ internal sealed class Summary(StoredFit fit)
         if (hasResidual)
         {
             Numbers(("Unscaled statistic (not a valid test)", prefix + "chisq"));
+        }
+    }
+
+    // With about three rows for each moment, the usual test still rejects 8% of true models.
+    private void SuggestCalibration()
+    {
+        double rows = fit.Status("nobs"),
+            moments = fit.Measure("df") + fit.Status("npar");
+        if (fit.Measure("df") > 0 && rows < 3 * moments && Calibration.Obstacle(fit) is null)
+        {
+            page.Lines.Add("");
+            page.Paragraph(
+                $"With {TextPage.Whole(rows)} rows for {TextPage.Whole(moments)} moments, this test rejects true "
+                    + "models too often. calibrate() gives a p value and indices that allow for that."
+            );
         }
     }
 

@@ -26,6 +26,10 @@ internal abstract class Chain
 
     public abstract void Advance(Work work);
 
+    /// <summary>A target's latest value for one missing row, had it been so many standard deviations higher.</summary>
+    public virtual double Shifted(int target, int missing, double shift) =>
+        Drawn[target][missing] + (shift * Math.Sqrt(Model.Targets[target].Variable.Profile.Variance));
+
     /// <summary>
     /// Draws every row's missing values given its observed ones. With K the precision and the missing values at zero,
     /// they are normal with precision Kₘₘ and mean Kₘₘ⁻¹(Kμ − Kx)ₘ.

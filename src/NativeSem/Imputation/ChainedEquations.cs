@@ -27,11 +27,18 @@ internal sealed class ChainedEquations : Chain
     private readonly (double[] Weights, double Spread)?[] lastFits;
     private readonly double[] predictions;
     private readonly double[] draws;
+    private readonly double[][] missingResponses;
 
     public ChainedEquations(GroupModel model, int donors, RandomStream random, Work work)
         : base(model, random)
     {
         this.donors = donors;
+        missingResponses =
+        [
+            .. model.Targets.Select(target =>
+                new double[target.Variable.Method == ImputationMethod.Probit ? target.Missing.Length : 0]
+            ),
+        ];
         (observedProducts, block) = (new Matrix(Data.Columns, Data.Columns), new Matrix(BlockRows, Data.Columns));
         (predictions, draws) = (new double[Data.Rows + Vector<double>.Count], new double[Data.Rows]);
         regression = new RegressionDraw(model.Variables);
@@ -82,15 +89,22 @@ internal sealed class ChainedEquations : Chain
             else if (target.Variable.IsLatent)
             {
                 DrawItem(target, responses, standard, Drawn[index]);
+                standard.CopyTo(missingResponses[index]);
             }
             else
             {
-                DrawBinary(target, responses, standard, Drawn[index]);
+                DrawBinary(target, responses, standard, Drawn[index], missingResponses[index]);
             }
 
             Store(target, latent[index], standard);
         }
     }
+
+    /// <summary>A probit draw moves on its latent response, and is cut at the same thresholds.</summary>
+    public override double Shifted(int target, int missing, double shift) =>
+        latent[target] is LatentResponses item
+            ? item.ValueOf(missingResponses[target][missing] + shift)
+            : base.Shifted(target, missing, shift);
 
     private void DrawNominal(Target target, NominalDraw categories, double[] raw, Work work)
     {
@@ -154,7 +168,13 @@ internal sealed class ChainedEquations : Chain
     }
 
     // The other columns were drawn given the codes alone, which leaves the responses stale: they are drawn first.
-    private void DrawBinary(Target target, LatentResponses item, Span<double> standard, double[] raw)
+    private void DrawBinary(
+        Target target,
+        LatentResponses item,
+        Span<double> standard,
+        double[] raw,
+        double[] responses
+    )
     {
         int j = target.Column;
         (double[] weights, double spread) = lastFits[j] ?? (new double[Data.Columns], 1);
@@ -172,7 +192,7 @@ internal sealed class ChainedEquations : Chain
         lastFits[j] = ([.. regression.Weights], regression.Spread);
         for (int i = 0; i < raw.Length; i++)
         {
-            raw[i] = item.ValueOf(standard[i] + (regression.Spread * Random.Normal()));
+            raw[i] = item.ValueOf(responses[i] = standard[i] + (regression.Spread * Random.Normal()));
             standard[i] = Model.Standard(j, raw[i]);
         }
     }

@@ -7,9 +7,13 @@ namespace NativeSem.Imputation;
 /// <summary>Makes imputations: one chain for each, on a random stream of its own.</summary>
 internal static class Imputer
 {
-    public static ImputedData Run(Table data, ImputationSettings settings, Work work)
+    public static ImputedData Run(Table data, ImputationSettings settings, Work work) =>
+        Run(new ImputationPlan(data, settings), work);
+
+    /// <summary>The last argument is shown each imputation's chains as they end, on any thread.</summary>
+    public static ImputedData Run(ImputationPlan plan, Work work, Action<int, Chain[]>? ended = null)
     {
-        var plan = new ImputationPlan(data, settings);
+        ImputationSettings settings = plan.Settings;
         RequireMemory(plan, work);
         (int Index, GroupModel Model)[] groups =
         [
@@ -39,6 +43,7 @@ internal static class Imputer
                 ),
             ];
             tables[imputation] = Impute(plan, chains, traces, imputation, work.Serial);
+            ended?.Invoke(imputation, chains);
             confounded[imputation] = [.. chains.OfType<ChainedEquations>().SelectMany(chain => chain.Confounded)];
         });
 

@@ -74,6 +74,20 @@ internal sealed class Composition
         );
 
     /// <summary>
+    /// The columns' moments if the variables had the implied ones. All else keeps its saturated regression on them.
+    /// </summary>
+    public NormalMoments Under(SaturatedMoments saturated, NormalMoments implied)
+    {
+        (NormalMoments all, Matrix map) = (saturated.Moments, saturated.Data.Sample.Units.OfSums(weights).Map);
+        NormalMoments own = all.Map(map);
+        Matrix slopes = Product.Of(Product.Of(all.Covariance, map.T), own.Precision);
+        return new(
+            Vectors.Sum(all.Mean, 1, slopes.Times(Vectors.Difference(implied.Mean, own.Mean))),
+            Product.Sandwich(slopes, implied.Covariance.Copy().Add(own.Covariance, -1)).Add(all.Covariance)
+        );
+    }
+
+    /// <summary>
     /// Stage 1: the variables' moments from those of the columns. The information is computed on first use.
     /// </summary>
     public MomentBlock Block(

@@ -89,6 +89,15 @@ internal sealed class SaturatedMoments
         Value = current.Value;
     }
 
+    private SaturatedMoments(SaturatedMoments estimated, NormalMoments moments) =>
+        (Step, Moments, Outcome, Value, undetermined) = (
+            estimated.Step,
+            moments,
+            estimated.Outcome,
+            double.NaN,
+            estimated.Undetermined
+        );
+
     public ExpectationStep Step { get; }
 
     public PatternRows Data => Step.Data;
@@ -126,6 +135,9 @@ internal sealed class SaturatedMoments
             ? Of(sheared, work, mostIterations)
             : em;
     }
+
+    /// <summary>The same rows with other moments, to take the information there.</summary>
+    public SaturatedMoments At(NormalMoments moments) => new(this, moments);
 
     public static bool IsRegular(NormalMoments moments) =>
         moments.Factor?.LeastPivot > SingularPivot && moments.Covariance.Diagonal().Min() > SingularPivot;

@@ -215,6 +215,7 @@ internal static class FitTables
                 ["test"] = method.Test,
                 ["information"] = method.Expected ? "expected" : "observed",
                 ["h1.information"] = method.Structured ? "structured" : "unstructured",
+                ["stage1.information"] = options.StructuredStage ? "structured" : "saturated",
                 ["fixed.x"] = Flag(plan.FixedX),
                 ["meanstructure"] = Flag(plan.HasMeans || plan.Data.IsOrdinal),
                 ["std.lv"] = Flag(options.Defaults.StdLv),

@@ -173,6 +173,17 @@ internal sealed record FitOptions(Options Given)
             ["structured", "unstructured"]
         );
 
+    public bool StructuredStage { get; } =
+        Given.Choice(
+            new(
+                "stage1.information",
+                "Where two-stage takes the information of stage 1; `structured` is at the model",
+                "`saturated`"
+            ),
+            "saturated",
+            "structured"
+        ) == "structured";
+
     public IReadOnlyList<string> Aux { get; init; } =
         Given.Distinct(new("aux", "Auxiliary variables, under FIML, two-stage or FIGLS"));
 
@@ -285,7 +296,7 @@ internal sealed record FitOptions(Options Given)
             : throw new SemException("effect.coding takes 'loadings', 'intercepts' or TRUE.");
     }
 
-    private static string Label(JsonElement label) =>
+    public static string Label(JsonElement label) =>
         label.ValueKind == JsonValueKind.Number
             ? Wording.Number(Options.AsNumber("group.label", label))
             : Options.AsTexts("group.label", label).FirstOrDefault("");

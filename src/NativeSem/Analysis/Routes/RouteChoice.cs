@@ -243,6 +243,11 @@ internal static class RouteChoice
                 "mimic = 'Mplus' is supported for ML, MLR and MLF under FIML only"
             ),
             (options.StdOv && (!rows || model.HasComposites), "std.ov needs rows of data, and no composites"),
+            (
+                options.StructuredStage
+                    && (route is not TwoStageRoute || route.Discrepancy == Discrepancy.WLS || method.HasDesign),
+                "stage1.information = 'structured' is for two-stage ML, GLS and ULS on independent rows"
+            ),
             (options.ObservedBread && !data.IsOrdinal, "information.bread = 'observed' is for ordinal data"),
             (
                 options.Defaults is { StdLv: true, CodedLoadings: true },

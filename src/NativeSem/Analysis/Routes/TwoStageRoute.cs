@@ -1,5 +1,6 @@
 using NativeSem.Data;
 using NativeSem.Inference;
+using NativeSem.Model;
 using NativeSem.Moments;
 using NativeSem.Numerics;
 
@@ -40,8 +41,9 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
     /// <summary>The items stay as they are: composites are formed from their moments.</summary>
     public override CheckedData Prepare(AskedModel model, CheckedData data, Work work) => data;
 
-    public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places) =>
-        SaturatedStage.Run(plan, samples, places, required: true, (em, place) =>
+    public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places)
+    {
+        MomentBlock Block(SaturatedMoments em, string place) =>
             plan.Composition.Block(
                 em,
                 Method.Expected,
@@ -52,8 +54,36 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
             ) with
             {
                 TestCount = em.Data.Count - (IsEfficient ? 1 : 0),
-            }
-        );
+            };
+        FirstStage stage = SaturatedStage.Run(plan, samples, places, required: true, Block);
+        if (!plan.Options.StructuredStage)
+        {
+            return stage;
+        }
+
+        // The estimates do not depend on Γ, so a first fit gives the moments at which to take it.
+        ModelState state = Fit.Estimate(plan, stage).State;
+        MomentBlock AtModel(MomentBlock block, int group) =>
+            block with
+            {
+                Covariance = new(() =>
+                    state.Groups[group].Normal() is { Factor: not null } implied
+                        ? Block(
+                            stage.Saturated[group].At(plan.Composition.Under(stage.Saturated[group], implied)),
+                            places[group]
+                        ).Covariance.Value
+                        : throw new SemException(
+                            "stage1.information = 'structured' needs a model whose covariance is positive definite."
+                        )
+                ),
+            };
+        return new FirstStage([.. stage.Blocks.Select(AtModel)], places)
+        {
+            Samples = stage.Samples,
+            Saturated = stage.Saturated,
+            Warnings = stage.Warnings,
+        };
+    }
 
     public override void AddTests(FitTests tests)
     {
