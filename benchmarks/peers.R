@@ -1,6 +1,6 @@
 # Against lavaan, and against mice with semTools.
 
-against_lavaan <- function(name, target, measures, least = 3) {
+against_lavaan <- function(name, target, measures, least = 3, residuals = "srmr") {
   job <- workload(name)
   loadNamespace("lavaan")
   theirs <- race(function() {
@@ -8,7 +8,7 @@ against_lavaan <- function(name, target, measures, least = 3) {
     list(fit = fit, measures = unclass(lavaan::fitMeasures(fit)))
   }, least = least)
   ours <- race(function() report(job))
-  expected <- theirs$values[[1]]$measures[c("df", "chisq", "baseline.chisq", "cfi", "rmsea", "srmr", measures)]
+  expected <- theirs$values[[1]]$measures[c("df", "chisq", "baseline.chisq", "cfi", "rmsea", residuals, measures)]
   agree(paste(name, "measures"), ours$values[[1]]$measures[names(expected)], expected, 1e-4 + 2e-4 * abs(expected))
   agree_estimates(name, ours$values[[1]]$estimates, lavaan::parameterEstimates(theirs$values[[1]]$fit))
   show_speed(paste0("`", name, "` against lavaan"), ours$times, theirs$times, target)
@@ -22,7 +22,9 @@ sections$survey <- function() against_lavaan("survey", 6000, corrected, least = 
 sections$auxiliary <- function() against_lavaan("auxiliary", 300, c("chisq.scaled", "cfi.scaled"), least = 5)
 sections$ordinal <- function() against_lavaan("ordinal", 100, c("chisq.scaled", "cfi.scaled"), least = 5)
 sections$mixed <- function() against_lavaan("mixed", 60, c("chisq.scaled", "cfi.scaled"))
-sections$classes <- function() against_lavaan("classes", 100, "logl", least = 1)
+
+# lavaan's saturated two-level EM stops early, which moves its SRMR between clusters.
+sections$classes <- function() against_lavaan("classes", 100, "logl", least = 1, residuals = "srmr_within")
 
 sections$bootstrap <- function() {
   job <- workload("cell")

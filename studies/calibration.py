@@ -17,7 +17,8 @@ from nativesem._operations import call
 Values = npt.NDArray[np.float64]
 Cell = tuple[str, str, str, int, int]
 ROWS = (100, 300, 1000)
-METHODS = {"ML": {}, "MLR": {"estimator": "MLR"}, "two-stage": {"missing": "two.stage"}}
+METHODS: dict[str, dict[str, str]] = {
+    "ML": {}, "MLR": {"estimator": "MLR"}, "two-stage": {"missing": "two.stage"}}
 DESIGNS = [("normal", "ML"), ("normal", "two-stage"), ("t", "MLR"), ("skewed", "MLR"), ("Likert", "MLR")]
 
 
@@ -33,7 +34,8 @@ def sample(cell: Cell, seed: int, cross: float) -> pd.DataFrame:
         x *= np.sqrt(5 / random.chisquare(7, (rows, 1)))
     if kind == "Likert":
         x = np.digitize(x, [-1.6, -1.0, -0.4, 0.4]).astype(float)
-    rate = np.where(x[:, :1] > np.median(x[:, 0]) - 1e-9, 0.25, 0.05) if mechanism == "MAR" else 0.15
+    tilt = 0.1 if mechanism == "MAR" else 0
+    rate = 0.15 + np.where(x[:, :1] >= np.median(x[:, 0]), tilt, -tilt)
     x[:, 1:][random.random((rows, items - 1)) < rate] = np.nan
     return pd.DataFrame(x, columns=names(range(1, items + 1)))
 
@@ -54,8 +56,8 @@ def replicate(cell: Cell, seed: int, cross: float) -> list[float]:
 
 def run(cell: Cell, count: int, cross: float = 0) -> Values:
     warnings.simplefilter("ignore")
-    results = np.array([replicate(cell, seed, cross) for seed in range(count)])
-    return results[~np.isnan(results).any(axis=1)]
+    results = (replicate(cell, seed, cross) for seed in range(count))
+    return np.array([row for row in results if not np.isnan(row).any()])
 
 
 def rejected(statistics: Values, reference: Values) -> str:

@@ -1,9 +1,9 @@
 # What becomes of the conclusions if values are missing not at random.
 
-nsem_sensitivity <- function(model, data, shift = NULL, ...) {
+nsem_sensitivity <- function(model, data, shift = NULL, m = NULL, ...) {
   if (!is.character(model)) refuse("model must be lavaan syntax.")
   if (!is.list(shift) && !is.null(names(shift))) shift <- as.list(shift)
-  tables <- on_data("sensitivity", data, model = unname(model), shift = shift, ...)
+  tables <- on_data("sensitivity", data, model = unname(model), shift = shift, m = m, ...)
   structure(class = "nsem_sensitivity", c(
     list(estimates = as_value(tables[["sensitivity"]]), tipping = as_value(tables[["tipping"]])),
     as.list(as_value(tables[["impute"]]))

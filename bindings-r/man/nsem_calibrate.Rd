@@ -10,7 +10,7 @@ the imputed values of some columns, and finds the shift at which each conclusion
 }
 \usage{
 nsem_calibrate(fit, draws = NULL, seed = NULL, ...)
-nsem_sensitivity(model, data, shift = NULL, ...)
+nsem_sensitivity(model, data, shift = NULL, m = NULL, ...)
 \method{print}{nsem_sensitivity}(x, ...)
 \method{plot}{nsem_sensitivity}(x, terms = NULL, ...)
 }
@@ -19,6 +19,7 @@ nsem_sensitivity(model, data, shift = NULL, ...)
 \item{draws, seed}{The number of draws, 1000 by default, and their seed.}
 \item{model, data}{lavaan syntax, and an incomplete data frame.}
 \item{shift}{A named list with each column's shifts, in standard deviations.}
+\item{m}{The number of imputations.}
 \item{x}{A result of \code{nsem_sensitivity}.}
 \item{terms}{The labels or terms to draw, such as \code{"y ~ x"}.}
 \item{...}{For \code{nsem_sensitivity}: \code{shift.variables}, \code{shift.group}, \code{level}, and the options of
