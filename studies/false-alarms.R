@@ -10,7 +10,8 @@ for (package in c("datasets", "psych", "lavaan", "mice")) {
     if (!(is.data.frame(data) || is.matrix(data)) || is.table(data) || nrow(data) == ncol(data)) next
     data <- Filter(function(column) is.numeric(column) && is.null(dim(column)), as.data.frame(data))
     said <- character()
-    result <- withCallingHandlers(tryCatch(nsem_missingness(data), nsem_error = function(e) NULL), warning = function(w) {
+    explore <- function() tryCatch(nsem_missingness(data), nsem_error = function(e) NULL)
+    result <- withCallingHandlers(explore(), warning = function(w) {
       said <<- c(said, conditionMessage(w))
       invokeRestart("muffleWarning")
     })

@@ -31,7 +31,8 @@ nsem_inspect <- function(fit, what = "est") {
   tables <- follow_up(fit, "inspect", what = what)
   parts <- sapply(unique(names(tables)), each_value, tables = tables, simplify = FALSE)
   whole <- tolower(what) %in% c("sampstat", "implied", "fitted") || length(parts) > 1
-  by_group(lapply(seq_along(parts[[1]]), function(g) if (whole) lapply(parts, `[[`, g) else parts[[1]][[g]]), fit$tables)
+  of_group <- function(g) if (whole) lapply(parts, `[[`, g) else parts[[1]][[g]]
+  by_group(lapply(seq_along(parts[[1]]), of_group), fit$tables)
 }
 
 nsem_measures <- function(fit, which = NULL, baseline.model = NULL) { # nolint: object_name_linter.

@@ -50,7 +50,8 @@ nsem_as_mids <- function(imputations) {
 
   # mice takes no labelled or 64-bit columns.
   frames <- lapply(imputations, function(frame) {
-    as_frame(lapply(as_table(columns_of(frame)), function(column) if (is.factor(column)) column else c(unclass(column))))
+    plain <- function(column) if (is.factor(column)) column else c(unclass(column))
+    as_frame(lapply(as_table(columns_of(frame)), plain))
   })
   original <- frames[[1]]
   missing <- attr(imputations, "missing")
