@@ -79,7 +79,7 @@ public sealed class TableInputTests
     [InlineData("lhs,op,rhs\nf,=~,x", "no column 'free'")]
     [InlineData("lhs,op,rhs,free", "no observed variables")]
     [InlineData("lhs,op,rhs,free\nf,<~,x,1", "Row 1 of the parameter table: the operator '<~'")]
-    [InlineData("lhs,op,rhs,free,level\nf,=~,x,1,1\nf,=~,x,2,2", "more than one level")]
+    [InlineData("lhs,op,rhs,free,level\nf,=~,x,1,1\nf,=~,x,2,2\nf,=~,x,3,3", "more than two levels")]
     [InlineData("lhs,op,rhs,free,efa\nf,=~,x,1,block", "efa()")]
     [InlineData("lhs,op,rhs,free\nf,=~,,1", "'rhs' is empty")]
     [InlineData("lhs,op,rhs,free\nf,=~,x,0", "has no value")]
