@@ -43,6 +43,9 @@ sweep_gaps <- function(type, model, data, options) {
   # lintr does not see the test helpers.
   robust <- if (identical(options$estimator, "MLM")) c("chisq.scaled", "cfi.scaled", "cfi.robust", "rmsea.robust")
   others <- if (!is.null(options$ordered)) c("chisq.scaled", "cfi.scaled", "rmsea.scaled") else "logl"
+
+  # With std.ov and fixed covariates, lavaan's log-likelihood is not that of the standardised data.
+  if (isTRUE(options$std.ov) && length(lavaan::lavNames(theirs, "ov.x")) > 0) others <- NULL
   get("lavaan_gaps")(ours, theirs, c("npar", "df", "chisq", robust, if (options$missing != "two.stage") others))
 }
 

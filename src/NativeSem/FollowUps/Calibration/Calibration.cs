@@ -178,8 +178,7 @@ internal static class Calibration
                 }
             });
         string[] causes = [.. draws.Select(draw => draw.Cause).OfType<string>()];
-        return (
-            [.. draws.Select(draw => draw.Values).OfType<double[]>()],
+        List<string> warnings =
             causes.Length == 0
                 ? []
                 :
@@ -187,8 +186,20 @@ internal static class Calibration
                     $"{causes.Length} of {count} draws failed, and the calibration rests on the others. The commonest "
                         + "cause: "
                         + causes.CountBy(cause => cause).MaxBy(cause => cause.Value).Key,
-                ]
-        );
+                ];
+        if (
+            samplers
+                .Zip(models[0].Stage.Blocks)
+                .Any(group => group.First.Tails < 100 && group.Second.Rows < 4 * group.Second.Vector.Length)
+        )
+        {
+            warnings.Add(
+                "The data have heavy tails, and too few rows to show how heavy. Even the calibrated test can then "
+                    + "reject true models far too often, so do not trust a small p value."
+            );
+        }
+
+        return ([.. draws.Select(draw => draw.Values).OfType<double[]>()], warnings);
     }
 
     private static Fit Refit(Fit model, Column[][] groups)
