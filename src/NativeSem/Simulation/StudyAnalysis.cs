@@ -169,6 +169,7 @@ internal sealed class StudyAnalysis
             Test = null,
             Information = null,
             H1Information = null,
+            StructuredStage = false,
             Aux = [],
             AllOrdered = false,
             Ordered = [],

@@ -173,7 +173,7 @@ internal sealed record FitOptions(Options Given)
             ["structured", "unstructured"]
         );
 
-    public bool StructuredStage { get; } =
+    public bool StructuredStage { get; init; } =
         Given.Choice(
             new(
                 "stage1.information",
