@@ -30,6 +30,10 @@ results = nativesem.study(
     cov=cov, model=[factor("f", range(1, 10)), factor("g", range(10, 19))],
     ampute={"variables": names(range(1, 19)), "rate": 0.15}, **run_options("savalei-bentler", 1000))
 
+# The unscaled statistic is no test and has no p value. This is the 95% point of a chi-square on its 134 df.
+unscaled = (results["analysis"] == "two.stage") & (results["term"] == "chisq")
+results.loc[unscaled, "pvalue"] = np.where(results.loc[unscaled, "est"] > 162.0156, 0.0, 1.0)
+
 rows = []
 for (aux, n), cell in nativesem.summarize(results).groupby(["aux", "n"]):
     cell = cell.set_index(["analysis", "term"])
