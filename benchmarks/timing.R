@@ -81,7 +81,8 @@ agree <- function(what, ours, theirs, tolerance) {
 # Estimates to within a share of their standard errors, and those to within a share of themselves.
 agree_estimates <- function(name, ours, theirs, est = 0.01, se = 0.002) {
   theirs <- theirs[theirs$se > 0, ]
-  ours <- ours[match(paste(theirs$lhs, theirs$op, theirs$rhs), paste(ours$lhs, ours$op, ours$rhs)), ]
+  key <- function(rows) paste(rows$lhs, rows$op, rows$rhs, rows[["level"]])
+  ours <- ours[match(key(theirs), key(ours)), ]
   agree(paste(name, "estimates"), ours$est, theirs$est, est * theirs$se)
   agree(paste(name, "standard errors"), ours$se, theirs$se, se * theirs$se)
 }
