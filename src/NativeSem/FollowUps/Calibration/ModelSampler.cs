@@ -117,26 +117,7 @@ internal sealed class ModelSampler
 
     private (double[] Intercepts, Matrix Slopes, Matrix Covariance) Ordinal(Fit fit, int group, OrdinalLayout layout)
     {
-        int p = sample.Names.Count;
-        (double[] intercepts, Matrix slopes, Matrix covariance, double[] vector) = (
-            new double[p],
-            new(p, p),
-            Matrix.Identity(p),
-            fit.State.Vector(group)
-        );
-        foreach (
-            ((MomentKind kind, int i, int j), double value) in layout
-                .Keys.Zip(vector)
-                .Where(moment => moment.First.Kind != MomentKind.Threshold)
-        )
-        {
-            (
-                kind == MomentKind.Mean
-                    ? ref intercepts[i]
-                    : ref kind == MomentKind.Slope ? ref slopes[i, j] : ref covariance[i, j]
-            ) = value;
-        }
-
+        double[] vector = fit.State.Vector(group);
         foreach ((int j, OrdinalScale scale) in layout.Ordinal.Zip(fit.Plan.Data.Scales))
         {
             double[] values = new double[sample.Count];
@@ -148,6 +129,6 @@ internal sealed class ModelSampler
             );
         }
 
-        return (intercepts, slopes, covariance.Mirror());
+        return layout.Unpack(vector);
     }
 }

@@ -99,4 +99,24 @@ internal sealed class OrdinalLayout
     /// <summary>I − Π, which takes the variables to their residuals given the covariates; null without any.</summary>
     public Matrix? Residuals(Matrix covariance) =>
         Covariates.Length == 0 ? null : Matrix.Identity(covariance.Rows).Add(Slopes(covariance), -1);
+
+    /// <summary>A vector's means, slopes and covariances. The diagonal cells that it lacks are 1.</summary>
+    public (double[] Means, Matrix Slopes, Matrix Covariance) Unpack(double[] vector)
+    {
+        int p = Thresholds.Length;
+        (double[] means, Matrix slopes, Matrix covariance) = (new double[p], Matrix.Identity(p), Matrix.Identity(p));
+        foreach (
+            ((MomentKind kind, int i, int j), double value) in Keys.Zip(vector)
+                .Where(moment => moment.First.Kind != MomentKind.Threshold)
+        )
+        {
+            (
+                kind == MomentKind.Mean
+                    ? ref means[i]
+                    : ref kind == MomentKind.Slope ? ref slopes[i, j] : ref covariance[i, j]
+            ) = value;
+        }
+
+        return (means, slopes, covariance.Mirror());
+    }
 }

@@ -225,24 +225,11 @@ internal record OrdinalRoute(Method Method) : Route(Method)
     // The moments of the responses and covariates together. As in lavaan, those of the covariates divide by N − 1.
     private static NormalMoments Joint(OrdinalLayout layout, double[] vector, Sample sample)
     {
-        int p = layout.Thresholds.Length;
-        (double[] mean, Matrix covariance, Matrix slopes) = (new double[p], Matrix.Identity(p), Matrix.Identity(p));
-        foreach (
-            ((MomentKind kind, int i, int j), double value) in layout
-                .Keys.Zip(vector)
-                .Where(moment => moment.First.Kind != MomentKind.Threshold)
-        )
-        {
-            (
-                kind == MomentKind.Mean
-                    ? ref mean[i]
-                    : ref kind == MomentKind.Slope ? ref slopes[i, j] : ref covariance[i, j]
-            ) = value;
-        }
+        (double[] mean, Matrix slopes, Matrix covariance) = layout.Unpack(vector);
 
         if (layout.Covariates is not { Length: > 0 } x)
         {
-            return new NormalMoments(mean, covariance.Mirror());
+            return new NormalMoments(mean, covariance);
         }
 
         var rows = new Matrix(sample.Count, Vectors.Padded(x.Length + 1));
@@ -258,17 +245,15 @@ internal record OrdinalRoute(Method Method) : Route(Method)
             Vectors.Add(rows.Row(row), -1.0 / sample.Count, shift);
             Vectors.Scale(rows.Row(row), Math.Sqrt(weights[row]));
         }
-        covariance
-            .Mirror()
-            .AddAt(
-                x,
-                x,
-                Product
-                    .Symmetric(rows.T, rows)
-                    .Corner(x.Length)
-                    .Scale(1.0 / (sample.Count - 1))
-                    .Add(Matrix.Identity(x.Length), -1)
-            );
+        covariance.AddAt(
+            x,
+            x,
+            Product
+                .Symmetric(rows.T, rows)
+                .Corner(x.Length)
+                .Scale(1.0 / (sample.Count - 1))
+                .Add(Matrix.Identity(x.Length), -1)
+        );
         Array.ForEach(x, j =>
             mean[j] = (sample.Profiles[j].Mean / sample.Units.Scale[j]) + (shift[Array.IndexOf(x, j)] / sample.Count)
         );
