@@ -10,6 +10,7 @@ from ._explore import Missingness, Saturated, missingness, saturated
 from ._fit import Fit, Moments, compare
 from ._fitting import cfa, growth, lavaan, sem
 from ._impute import Imputations, impute
+from ._invariance import Invariance, invariance
 from ._operations import build_info
 from ._sensitivity import Sensitivity, sensitivity
 from ._simulate import ampute, population, simulate
@@ -20,6 +21,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Fit",
     "Imputations",
+    "Invariance",
     "Missingness",
     "Moments",
     "NativeSemError",
@@ -32,6 +34,7 @@ __all__ = [
     "compare",
     "growth",
     "impute",
+    "invariance",
     "lavaan",
     "missingness",
     "population",
@@ -44,5 +47,7 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then name these by their public path, which outlives any private module.
-for _public in (Fit, Imputations, Missingness, Moments, NativeSemError, NativeSemWarning, Saturated, Sensitivity):
+for _public in (
+    Fit, Imputations, Invariance, Missingness, Moments, NativeSemError, NativeSemWarning, Saturated, Sensitivity,
+):
     _public.__module__ = __name__

@@ -57,9 +57,8 @@ class Missingness:
 
     def plot(self, kind: str = "patterns") -> Figure:
         """Draws the commonest "patterns" or the "coverage". Needs matplotlib."""
-        if _plots.choose(kind, "patterns", "coverage") == "patterns":
-            return _plots.patterns(self.patterns, self.counts)
-        return _plots.coverage(self.coverage)
+        cells = self.patterns if _plots.choose(kind, "patterns", "coverage") == "patterns" else self.coverage
+        return _plots.draw(kind, [_plots.matrix(kind, cells), whole_table("counts", self.counts.to_frame("count"))], {})
 
     def __repr__(self) -> str:
         return self._summary

@@ -16,6 +16,9 @@ from ._tables import Table, Tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# A notebook shows no diagram of a larger model unasked.
+_MOST_PARAMETERS_DRAWN = 300
+
 
 class Moments(NamedTuple):
     """Means (None without a mean structure) and covariances, or their residuals."""
@@ -157,9 +160,29 @@ class Fit:
         """The path diagram, in Graphviz's DOT language."""
         return self._follow_up("diagram", {}, standardized=standardized).text("diagram")
 
-    def plot(self) -> Figure:
-        """Draws the usual against the corrected indices, with their intervals. Needs matplotlib."""
-        return _plots.indices(self.measures())
+    def score(self, **options: Any) -> pd.DataFrame:
+        """Which equality to release: a score test of each, `lhs op rhs chisq df pvalue difference`."""
+        return self._ask("score", options)
+
+    def reliability(self, *, reverse: bool | None = None, **options: Any) -> pd.DataFrame:
+        """`factor group alpha omega ave` of each factor's sum score. `reverse` turns items that load negatively."""
+        return self._ask("reliability", options, reverse=reverse)
+
+    def report(self, format: str | None = None, **options: Any) -> str:
+        """A methods paragraph, the estimates and the references, as "markdown", "html" or "latex".
+
+        Options: `standardized`, `level` and `digits`.
+        """
+        return self._follow_up("report", options, format=format).text("report")
+
+    def plot(self, kind: str | None = None, **options: Any) -> Figure:
+        """Draws the fit "indices", or the path "diagram". Needs matplotlib.
+
+        The diagram's options are `standardized`, `residuals`, `stars`, `direction`, `groups` and `digits`. Giving any
+        of them chooses it.
+        """
+        kind = _plots.choose(kind or ("diagram" if options else "indices"), "indices", "diagram")
+        return _plots.draw(kind, self._inputs(1), options)
 
     def table(self, name: str) -> Any:
         """Any table of the fit, such as "groups", "sample.cov" or "bootstrap"; a dict by label if each group has it."""
@@ -168,14 +191,18 @@ class Fit:
         return self._tables.by_group(self._tables.each(name)) if name in self._tables else self._tables[name]
 
     def __repr__(self) -> str:
-        return f"<nativesem.Fit: {self._headline()}>"
+        first, *rest = self._follow_up("headline", {}).texts("headline")
+        return "\n".join([f"<nativesem.Fit: {first}>", *rest])
 
     def _repr_html_(self) -> str:
+        warnings, summary, diagram = self.warnings, "", ""
         try:
             summary = self._follow_up("summary", {}, quiet=True).text("summary")
+            if self.converged and self._state("npar") <= _MOST_PARAMETERS_DRAWN:
+                diagram = self._follow_up("plot", {}, kind="diagram", format="svg").text("svg")
         except NativeSemError as error:
-            return _html.fit(self._headline(), [*self.warnings, str(error)], self.measures(), self.estimates(), "")
-        return _html.fit(self._headline(), self.warnings, self.measures(), self.estimates(), summary)
+            warnings += [] if summary else [str(error)]
+        return _html.fit(self._follow_up("headline", {}), warnings, diagram, self.estimates(), summary)
 
     def __getstate__(self) -> dict[str, Any]:
         return _stored.store(self._tables, self._given, self._index)
@@ -185,13 +212,6 @@ class Fit:
 
     def _state(self, name: str) -> float:
         return float(self._tables["fit"].to_dict()[name])
-
-    def _headline(self) -> str:
-        settings = self.settings
-        imputations = self._state("imputations")
-        missing = f"{imputations:.0f} imputations" if imputations > 0 else f"missing = {settings['missing']}"
-        return (f"{settings['type']} by {settings['estimator']}, {missing}, {self.nobs} rows, "
-                f"{self._state('npar'):.0f} parameters, {'converged' if self.converged else 'NOT converged'}")
 
     def _inputs(self, number: int) -> list[Table]:
         """The fit as a follow-up takes it."""
@@ -214,6 +234,7 @@ def compare(*fits: Fit, names: Sequence[str] | None = None, method: str | None =
 
     Returns:
         A row for each fit, ordered by df, with `chisq.diff df.diff pvalue`; if pooled, `F df.diff df2 pvalue`.
+        The RMSEA and CFI to report follow, with `rmsea.diff cfi.diff`, and `test` says whether it is scaled.
     """
     tables = []
     for number, fit in enumerate(fits, 1):

@@ -54,6 +54,14 @@ def lavaan(model: Model, data: Data = None, **options: Any) -> Fit:
 
 
 def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
+    options, tables, index = gather(kind, model, data, options)
+    return Fit(call("fit", options, tables, quiet=options.get("warn") is False), tables, index)
+
+
+def gather(
+    kind: str, model: Model, data: Data, options: dict[str, Any],
+) -> tuple[dict[str, Any], list[Table], pd.Index | None]:
+    """The options and the tables that the core takes for a fit, and the index of the rows."""
     moments = _moment_tables(options.pop("sample_cov", None), options.pop("sample_mean", None))
     imputed = not is_frame(data) and not isinstance(data, (pd.Series, str)) and isinstance(data, Iterable)
     options = with_own(options, type=kind, imputed=imputed or None)
@@ -72,9 +80,7 @@ def _fit(kind: str, model: Model, data: Data, options: dict[str, Any]) -> Fit:
         tables += [used_table("data", frame, used, copy) for frame in frames]
     if isinstance(data, Imputations) and data._roles is not None:
         tables.append(data._roles)
-    tables += moments
-    result = call("fit", options, tables, quiet=options.get("warn") is False)
-    return Fit(result, tables, frames[0].index if frames else None)
+    return options, tables + moments, frames[0].index if frames else None
 
 
 def _imputed_frames(data: Any) -> list[pd.DataFrame]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ._plots import index_table
+from ._tables import Tables
 
 # Keeps a notebook from typesetting what lies between two dollar signs in names.
 _OPEN = '<div class="nativesem tex2jax_ignore mathjax_ignore">'
@@ -17,12 +17,14 @@ def text(report: str) -> str:
     return f"{_OPEN}<pre>{escape(report)}</pre></div>"
 
 
-def fit(headline: str, warnings: Sequence[str], measures: pd.Series, estimates: pd.DataFrame, summary: str) -> str:
-    parts = [_OPEN, f"<p><strong>NativeSem</strong>: {escape(headline)}</p>"]
+def fit(headline: Tables, warnings: Sequence[str], diagram: str, estimates: pd.DataFrame, summary: str) -> str:
+    """The diagram is the core's SVG, in which it has escaped the names."""
+    parts = [_OPEN, f"<p><strong>NativeSem</strong>: {escape(headline.texts('headline')[0])}</p>"]
     parts += [f"<p><strong>Warning:</strong> {escape(warning)}</p>" for warning in warnings]
-    if len(indices := index_table(measures)):
-        parts.append(_table("Fit indices", indices.rename_axis("").reset_index()))
-    parts.append(_table("Estimates", estimates))
+    if len(indices := headline["indices"].to_pandas()):
+        parts.append(_table("Fit indices", indices))
+    parts += [f"<p>{escape(line)}</p>" for line in headline.texts("remarks")]
+    parts += [f"<div>{diagram}</div>", _table("Estimates", estimates)]
     if summary:
         parts.append(f"<details><summary>Tests and full summary</summary><pre>{escape(summary)}</pre></details>")
     return "\n".join([*parts, "</div>"])

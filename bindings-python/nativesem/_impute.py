@@ -55,14 +55,14 @@ class Imputations(Sequence[pd.DataFrame]):
         return self._summary
 
     def plot(self, kind: str = "trace", variables: str | Sequence[str] | None = None) -> Figure:
-        """Draws each chain's "trace", or the "density" of imputed against observed values. Needs matplotlib."""
+        """Draws each chain's "trace", or the "density" or shares of imputed and observed values. Needs matplotlib."""
         names = list(self._draws) if variables is None else [variables] if isinstance(variables, str) else variables
         if not self._draws or len(names) == 0:
             raise NativeSemError("There is no imputed variable to draw.")
         chosen = [_plots.choose(name, *self._draws) for name in names]
         if _plots.choose(kind, "trace", "density") == "trace":
-            return _plots.trace(self.trace, chosen)
-        return _plots.density({name: self._draws[name] for name in chosen})
+            return _plots.draw(kind, [whole_table("trace", self.trace)], {"variables": chosen})
+        return _plots.draw(kind, [self._draws[name].table(name) for name in chosen], {})
 
     def __repr__(self) -> str:
         return self._summary

@@ -26,7 +26,8 @@ class Sensitivity:
 
     def plot(self, terms: Sequence[str] | None = None) -> Figure:
         """Draws estimates and intervals against the shift, for labels or terms such as "y ~ x". Needs matplotlib."""
-        return _plots.sensitivity(self.estimates, self.tipping, [terms] if isinstance(terms, str) else terms)
+        tables = [whole_table("sensitivity", self.estimates), whole_table("tipping", self.tipping)]
+        return _plots.draw("sensitivity", tables, {"terms": terms})
 
     def __repr__(self) -> str:
         rows = self.tipping.dropna(subset=["pvalue"]).to_string(index=False, float_format="{:.3f}".format)

@@ -19,6 +19,23 @@ fit_model <- function(type, model, data, options, source = NULL) {
     imported <- from_lavaan(model, data, options)
     return(fit_model(type, imported$model, imported$data, imported$options, source))
   }
+  inputs <- gather(type, model, data, options)
+  tables <- operate("fit", inputs$request, inputs$given, quiet = isFALSE(options[["warn"]]))
+  new_fit(tables, inputs$given, data, list(type = type, model = model, options = options), source)
+}
+
+new_fit <- function(tables, given, data, arguments, source) {
+  status <- as_value(tables[["fit"]])
+  arguments$options[["progress"]] <- NULL
+  structure(class = "nsem_fit", list(
+    converged = status[["converged"]] == 1, admissible = status[["admissible"]] == 1,
+    format = fit_format, tables = tables, given = given, row_names = row_names_of(data),
+    arguments = arguments, source = if (is.language(source)) source
+  ))
+}
+
+# The options and the tables that the core takes for a fit.
+gather <- function(type, model, data, options) {
   moments <- names(options) %in% c("sample.cov", "sample.mean")
   request <- c(options[!moments], type = type)
   if (!is.null(request[["group"]]) && is.null(request[["vcov.compact"]])) request[["vcov.compact"]] <- TRUE
@@ -43,14 +60,7 @@ fit_model <- function(type, model, data, options, source = NULL) {
     given <- c(given, moment_tables(options[["sample.cov"]], options[["sample.mean"]]))
     request <- with_groups_named(request, options[["sample.cov"]])
   }
-  tables <- operate("fit", request, given, quiet = isFALSE(request[["warn"]]))
-  status <- as_value(tables[["fit"]])
-  structure(class = "nsem_fit", list(
-    converged = status[["converged"]] == 1, admissible = status[["admissible"]] == 1,
-    format = fit_format, tables = tables, given = given, row_names = row_names_of(data),
-    arguments = list(type = type, model = model, options = options[names(options) != "progress"]),
-    source = if (is.language(source)) source
-  ))
+  list(request = request, given = given)
 }
 
 data_tables <- function(frames, request, model) {

@@ -1,4 +1,4 @@
-# From and to lavaan's fitted objects.
+# From lavaan's fitted objects.
 
 need_lavaan <- function() if (!requireNamespace("lavaan", quietly = TRUE)) refuse("This needs the package lavaan.")
 
@@ -125,58 +125,4 @@ from_lavaan <- function(fit, data, given) {
   }
   options <- Filter(Negate(is.null), options[!names(options) %in% names(given)])
   list(model = as.data.frame(lavaan::parTable(fit)), data = data, options = c(options, given))
-}
-
-# lavaan could only misdescribe these fits.
-check_for_lavaan <- function(fit, settings) {
-  obstacles <- c(
-    "did not converge" = !fit$converged, "pools imputations" = nzchar(settings[["pool"]]),
-    "uses auxiliaries" = nzchar(settings[["aux"]]), "uses composites" = nzchar(settings[["composites"]]),
-    "uses a second stage other than ML" = grepl("two.stage|fiml", settings[["missing"]]) &&
-      !settings[["estimator"]] %in% c("ML", "MLR"),
-    "has bootstrap errors, which lavaan would draw again" = settings[["se"]] == "bootstrap"
-  )
-  if (!is.null(fit$tables[["design"]])) refuse("Fits with clusters, strata or weights are not converted to lavaan.")
-  if (any(obstacles)) refuse("This fit has no lavaan equivalent: it ", names(obstacles)[obstacles][1], ".")
-}
-
-nsem_as_lavaan <- function(fit) {
-  settings <- fit_table(fit, "settings")
-  need_lavaan()
-  check_for_lavaan(fit, settings)
-  options <- fit$arguments$options
-  table <- nsem_partable(fit)
-  table$start <- table$est
-
-  # Given the covariates, lavaan marks their slopes too.
-  if (settings[["ordered"]] == "true") table$exo[table$op == "~" & table$rhs %in% table$lhs[table$exo == 1]] <- 1L
-  arguments <- c(
-    list(
-      model = table, start = table, fixed.x = any(table$exo == 1),
-      meanstructure = settings[["meanstructure"]] == "true",
-      optim.method = "none", optim.force.converged = TRUE, check.gradient = FALSE
-    ),
-    as.list(settings[c("estimator", "missing")]),
-    options[intersect(names(options), c(
-      "se", "test", "information", "h1.information", "sample.cov", "sample.mean", "sample.nobs", "sample.cov.rescale",
-      "std.ov", "likelihood"
-    ))],
-    if (settings[["ordered"]] == "true") {
-      list(
-        ordered = unique(table$lhs[table$op == "|"]), conditional.x = any(table$exo == 1),
-        parameterization = if (isTRUE(settings["parameterization"] == "theta")) "theta" else "delta"
-      )
-    },
-    if (settings[["ordered"]] == "true" && "information.bread" %in% names(with_dots(lavaan::lavOptions()))) {
-      list(information.bread = c(options[["information.bread"]], "expected")[1])
-    },
-    if (nzchar(settings[["group"]])) list(group = settings[["group"]], group.label = fit_table(fit, "groups")$label)
-  )
-  if (!is.null(fit$given[["data"]])) arguments$data <- ask(fit, "data")
-  result <- do.call("lavaan", arguments, envir = asNamespace("lavaan"))
-
-  # Later fits that start from this object, such as its baseline, must be optimised.
-  result@Options[c("optim.method", "optim.force.converged")] <- list("nlminb", FALSE)
-  result@call[c("optim.method", "optim.force.converged", "check.gradient", "start")] <- NULL
-  result
 }

@@ -1,16 +1,8 @@
 # R's generics for a fit.
 
 print.nsem_fit <- function(x, ...) {
-  settings <- fit_table(x, "settings")
-  measures <- nsem_measures(x)
-  imputations <- fit_table(x, "fit")[["imputations"]]
-  cat(sprintf(
-    "NativeSem %s by %s, %s: %d rows, %d parameters, %s\n", settings[["type"]], settings[["estimator"]],
-    if (imputations > 0) paste(imputations, "imputations") else paste("missing =", settings[["missing"]]),
-    nobs(x), as.integer(measures[["npar"]]), if (x$converged) "converged" else "NOT converged"
-  ))
-  shown <- intersect(c("rmsea.corrected", "cfi.corrected", "rmsea", "cfi", "srmr"), names(measures))
-  print(round(measures[shown], 3))
+  lines <- follow_up(x, "headline")[["headline"]][[1]]
+  writeLines(c(paste("NativeSem", lines[1]), lines[-1]))
   for (message in fit_table(x, "warnings")) writeLines(strwrap(paste("Warning:", message), exdent = 2))
   invisible(x)
 }

@@ -125,4 +125,7 @@ print.nsem_text <- function(x, ...) {
   invisible(x)
 }
 
+# As UTF-8, whatever the locale.
+write_text <- function(lines, file) writeLines(enc2utf8(as.character(lines)), file, useBytes = TRUE)
+
 nsem_build_info <- function() as_value(operate("build")[["build"]])

@@ -105,7 +105,7 @@ test_that("every picture draws something and restores the device's settings", {
   imputed <- nsem_impute(airquality, m = 3, seed = 1)
   pictures <- alist(
     plot(ours), plot(nsem_missingness(airquality)), plot(nsem_missingness(airquality), "coverage"),
-    plot(imputed), plot(imputed, "density")
+    plot(imputed), plot(imputed, "density"), plot(ours, "diagram")
   )
   for (picture in pictures) {
     grDevices::pdf(NULL)

@@ -61,5 +61,37 @@ test_that("a fit becomes a lavaan object at the same estimates, without an itera
     semTools::compRelSEM(cfa(two_factors, school, missing = "fiml")),
     tolerance = 1e-4
   )
-  expect_refused(nsem_as_lavaan(nsem_cfa(two_factors, school, aux = "x9")), "auxiliaries")
+  expect_refused(nsem_as_lavaan(nsem_cfa(two_factors, school, se = "bootstrap", bootstrap = 5)), "bootstrap")
+})
+
+test_that("a fit with auxiliaries becomes the joint model, with its own baseline", {
+  paths <- paste(two_factors, "; textual ~ visual + ageyr; x7 ~ textual")
+  fits <- list(
+    nsem_cfa(two_factors, school, aux = c("x8", "x9")), nsem_sem(paths, school, aux = "x8", estimator = "MLR"),
+    nsem_cfa(two_factors, school, aux = "x8", group = "school", group.equal = "loadings"),
+    nsem_cfa(two_factors, school, aux = c("x8", "x9"), missing = "two.stage")
+  )
+  for (ours in fits) {
+    theirs <- nsem_as_lavaan(ours)
+    rows <- nsem_estimates(ours)
+    expected <- parameterEstimates(theirs)
+    expected <- expected[match(row_keys(rows), row_keys(expected)), ]
+    expect_equal(rows$est, expected$est, tolerance = 1e-4)
+    expect_equal(rows$se, expected$se, tolerance = 2e-3)
+    measures <- c("chisq", "df", "baseline.chisq", "baseline.df", "cfi", "rmsea")
+    expect_equal(nsem_measures(ours, measures), c(unclass(fitMeasures(theirs, measures))), tolerance = 1e-4)
+  }
+})
+
+test_that("semPlot and semTools read a converted fit, with auxiliaries or without", {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  for (aux in list(NULL, c("x8", "x9"))) {
+    ours <- nsem_cfa(two_factors, school, aux = aux)
+    theirs <- nsem_as_lavaan(ours)
+    omega <- unlist(semTools::compRelSEM(theirs, obs.var = FALSE))
+    expect_equal(as.vector(omega), nsem_reliability(ours)$omega, tolerance = 1e-6)
+    drawn <- quietly(semPlot::semPaths(theirs, whatLabels = "est", intercepts = FALSE))
+    expect_true(all(sprintf("%.2f", coef(ours)[1:4]) %in% drawn$graphAttributes$Edges$labels))
+  }
 })

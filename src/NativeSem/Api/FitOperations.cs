@@ -258,8 +258,8 @@ internal static class FitOperations
         return AskedModel.Read(options, request.Tables.Find("model"));
     }
 
-    // Called once every option has been read.
-    private static StoredFit Stored(Request request)
+    /// <summary>The first fit of a request. Call it once every option has been read.</summary>
+    public static StoredFit Stored(Request request)
     {
         request.Options.RejectUnknown();
         return StoredFit.Open(request);

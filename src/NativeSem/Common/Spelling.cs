@@ -17,7 +17,11 @@ internal static partial class Spelling
         {
             if (
                 tables[i] is
-                { Name: "warnings" or "notes" or "summary" or "diagram", Shape: TableShape.Texts, Rows: > 0 } table
+                {
+                    Name: "warnings" or "notes" or "summary" or "diagram" or "headline",
+                    Shape: TableShape.Texts,
+                    Rows: > 0
+                } table
             )
             {
                 tables[i] = Table.OfTexts(

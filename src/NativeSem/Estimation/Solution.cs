@@ -82,6 +82,14 @@ internal sealed record Solution(Optimum Optimum)
         };
     }
 
+    /// <summary>The same estimates in a structure with fewer equalities, along directions in its coordinates.</summary>
+    public Solution Released(Evaluation point, Matrix basis) =>
+        this with
+        {
+            Optimum = Optimum with { Point = point },
+            All = Directions.Of(point.State.Structure, basis, All.IsRotated),
+        };
+
     /// <summary>Δ′ along the directions that move a group.</summary>
     public Matrix Jacobian(int group) => All.Along(group, State.Jacobian(group));
 

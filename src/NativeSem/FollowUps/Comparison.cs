@@ -17,6 +17,20 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
 
     public bool Projects => method == FromProjection;
 
+    private string TestName =>
+        (
+            models[0].Fit.Setting("pool") == "estimates"
+                ? (Projects ? "D2" : models[0].Fit.Setting("pool.test"))
+                : null,
+            method
+        ) switch
+        {
+            (null, Plain) => Plain,
+            (string pooled, Plain) => pooled,
+            (null, _) => $"scaled ({method})",
+            (string pooled, _) => $"scaled ({method}), {pooled}",
+        };
+
     public List<string> Warnings { get; } = [];
 
     /// <summary>The degrees of freedom of each step; the first model has none.</summary>
@@ -78,8 +92,29 @@ internal sealed class Comparison((StoredFit Fit, string Name)[] models, string m
             comparison.Measure("df"),
             .. models[0].Fit.Differences(comparison),
             .. calibration is (int draws, long seed) ? Calibration.Differences(comparison, draws, seed) : [],
+            .. IndexChanges([.. models.Select(model => model.Fit)]),
+            Column.OfTexts("test", models.Select((_, step) => step == 0 ? "" : comparison.TestName)),
         ];
         return [new Table("compare", columns), Table.OfTexts("warnings", comparison.Warnings)];
+    }
+
+    /// <summary>
+    /// The best set of indices that all the sound fits have, and the change from each fit to the next.
+    /// </summary>
+    public static Column[] IndexChanges(StoredFit[] fits)
+    {
+        Headline[] headlines = Array.ConvertAll(fits, fit => new Headline(fit));
+        IndexSet set = Array.Find(headlines[0].Sets, set =>
+            fits.Zip(headlines).All(one => one.Second.Lead is null || set.IsIn(one.First))
+        ) ?? IndexSet.Standard;
+        Column Level(string name) =>
+            Column.OfNumbers(name + set.Suffix, Array.ConvertAll(fits, fit => set.Of(fit, name)));
+        Column Change(string name) =>
+            Column.OfNumbers(
+                name + ".diff",
+                fits.Select((fit, i) => i == 0 ? double.NaN : set.Of(fit, name) - set.Of(fits[i - 1], name)).ToArray()
+            );
+        return [Level("rmsea"), Level("cfi"), Change("rmsea"), Change("cfi")];
     }
 
     public Column[] ChiSquares()

@@ -85,69 +85,22 @@ internal static class ModificationIndices
             .ToList();
     }
 
-    // The moments of fixed covariates adjust along with the free parameters.
     private static IEnumerable<ScoreTest> Indices(Plan plan, FirstStage stage, Solution solution, int[] probes)
     {
-        bool scaled = NeedsScaling(plan.Route);
-        (Matrix information, Matrix? meat) = plan.Route.Errors(plan, stage).ScoreMatrices(solution, scaled);
-        int others = solution.All.Count - probes.Length;
-        Cholesky factor = Cholesky.Try(information.Corner(others))
-            ?? throw new SemException("The information matrix is singular, so there can be no modification indices.");
-        Func<int, bool> isDetermined = Determined(plan, stage, solution, others);
-        for (int at = others; at < solution.All.Count; at++)
+        var scores = new EfficientScores(plan, stage, solution, probes.Length, "modification indices");
+        foreach ((int at, int row) in probes.Index())
         {
-            plan.Work.Poll();
-            int row = probes[at - others];
-            double[] slopes = factor.Solve(information.Row(at)[..others]);
-            double left = information[at, at] - Vectors.Dot(slopes, information.Row(at));
-            double spread = meat is null
-                ? left
-                : meat[at, at]
-                    - (2 * Vectors.Dot(slopes, meat.Row(at)))
-                    + Vectors.Dot(slopes, meat.Corner(others).Times(slopes));
-
-            // lavaan's least squares weigh by N − 1 in the score and by N in the information.
-            double score =
-                solution.Optimum.Point.Gradient[solution.Structure.Coordinate[row]]
-                * plan.Route.Discrepancy.Scale(stage)
-                * stage.Count
-                / stage.Rows;
-
-            // Nothing is left of the information of a parameter that would not be identified.
-            if (left > 1e-8 * information[at, at] && isDetermined(at))
+            if (scores.Of(at) is DirectionScore found)
             {
                 yield return new ScoreTest(
                     solution.Structure.Table.Parameters[row],
-                    stage.Rows * score * score / left,
-                    stage.Rows * score * score / spread,
-                    -score / left
+                    found.Statistic,
+                    found.Scaled,
+                    found.Change
                 );
             }
         }
     }
-
-    // Expected information takes no notice of a covariate that is constant wherever a variable is observed.
-    private static Func<int, bool> Determined(Plan plan, FirstStage stage, Solution solution, int others)
-    {
-        if (stage.Undetermined() is null)
-        {
-            return _ => true;
-        }
-
-        Matrix seen = Metric
-            .Plain(solution.State, [.. stage.Blocks.Select(block => block.Undetermined)], plan.Work)
-            .Products(solution.All)
-            .Dense();
-        Cholesky? factor = Cholesky.Try(seen.Corner(others));
-        return at =>
-            factor is not null
-            && Vectors.Dot(factor.Solve(seen.Row(at)[..others]), seen.Row(at)) < (1 - 1e-8) * seen[at, at];
-    }
-
-    private static bool NeedsScaling(Route route) =>
-        !route.IsEfficient
-        || route.Method.Scaling is not null
-        || route.Method is { HasDesign: true, Estimator.Name: not "WLS" };
 
     private static TableSet Tables(StoredFit stored, ScoreTest[] indices, Route route)
     {
@@ -161,7 +114,7 @@ internal static class ModificationIndices
             .Text("rhs", index => index.Row.Rhs)
             .Whole("group", index => index.Row.Group + 1)
             .Number("mi", index => index.Mi)
-            .Number("mi.scaled", index => index.Scaled, NeedsScaling(route))
+            .Number("mi.scaled", index => index.Scaled, EfficientScores.NeedScaling(route))
             .Number("epc", index => index.Change)
             .Number("sepc.lv", index => Standardized(index, Standard.Latent))
             .Number("sepc.all", index => Standardized(index, Standard.All));
@@ -173,7 +126,7 @@ internal static class ModificationIndices
             table,
             Table.OfTexts(
                 "warnings",
-                NeedsScaling(route) && (!route.IsEfficient || route.Method.HasDesign) ? [Unscaled] : []
+                EfficientScores.NeedScaling(route) && (!route.IsEfficient || route.Method.HasDesign) ? [Unscaled] : []
             ),
         ];
     }

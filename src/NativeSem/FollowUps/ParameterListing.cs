@@ -7,7 +7,7 @@ namespace NativeSem.FollowUps;
 /// <summary>The parameter sections of a summary, in lavaan's order.</summary>
 internal static class ParameterListing
 {
-    private static readonly (string Title, Func<Parameter, bool> Holds)[] Sections =
+    public static readonly (string Title, Func<Parameter, bool> Holds)[] Sections =
     [
         ("Latent Variables:", row => row.Op == Operator.Loading),
         ("Regressions:", row => row.Op == Operator.Regression),

@@ -54,8 +54,17 @@ internal class StoredFit(TableSet tables, Work work)
             hasLevels: tables.Find("icc") is not null
         );
 
+    /// <summary>Whether some of the rows that it used lack a value, or had it imputed.</summary>
+    public bool IsIncomplete =>
+        Status("imputations") > 0
+        || Status("patterns") > Status("groups")
+        || tables.All("sample.mean").Any(means => means["value"].Values.Span.Contains(double.NaN));
+
     public virtual FitLabels Terms =>
-        new(Route.Title ?? (Status("rows.dropped") > 0 ? "Listwise deletion" : "None"), Route.Flatters);
+        new(
+            (IsIncomplete ? Route.Title : null) ?? (Status("rows.dropped") > 0 ? "Listwise deletion" : "None"),
+            Route.Flatters && IsIncomplete
+        );
 
     /// <summary>Whether its estimates come with degrees of freedom and fractions of missing information.</summary>
     public bool HasFractions => tables["estimates"].Find("fmi") is not null;
@@ -167,6 +176,9 @@ internal class StoredFit(TableSet tables, Work work)
 
     public bool HasMeasure(string name) => Tables["measures"].Text(name) is not null;
 
+    /// <summary>Whether the method has a measure, even if it is NaN for these data.</summary>
+    public bool Applies(string measure) => Tables["measures"].Texts().Contains(measure);
+
     /// <summary>The rows and defined parameters with their errors, as they were reported.</summary>
     public Estimate[] Estimates()
     {
@@ -202,6 +214,9 @@ internal class StoredFit(TableSet tables, Work work)
         RequireConvergence(what);
         return Fit.IsSound ? Fit : throw new SemException($"The model is not identified, so there can be no {what}.");
     }
+
+    /// <summary>What a function finds in the fit, or in the fit to each imputation.</summary>
+    public virtual T[] OfEachFit<T>(string what, Func<Fit, T> find) => [find(SoundFit(what))];
 
     /// <summary>The model at the reported estimates, with the moments in whose units it is.</summary>
     public virtual (FirstStage Stage, ModelState State) Estimated(string what) => (SoundFit(what).Stage, Fit.State);

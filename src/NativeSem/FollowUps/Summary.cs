@@ -9,6 +9,7 @@ internal sealed record SummaryChoices(bool Standardized, bool Fmi, bool Interval
 internal sealed class Summary(StoredFit fit)
 {
     private readonly TextPage page = new();
+    private readonly Headline headline = new(fit);
 
     public List<string> Lines(SummaryChoices choices)
     {
@@ -22,6 +23,11 @@ internal sealed class Summary(StoredFit fit)
             }
 
             Test("Model Test User Model:", "");
+            Remark(
+                fit.Measure("df") > 0 && headline.TestName != "chi-square test"
+                    ? $"Report the {headline.TestName}."
+                    : ""
+            );
             SuggestCalibration();
             if (choices.Measures)
             {
@@ -47,13 +53,11 @@ internal sealed class Summary(StoredFit fit)
         return page.Lines;
     }
 
-    private bool Applies(string measure) => fit.Tables["measures"].Texts().Contains(measure);
-
-    private string Cell(string measure) => Applies(measure) ? TextPage.Decimal(fit.Measure(measure)) : "";
+    private string Cell(string measure) => fit.Applies(measure) ? TextPage.Decimal(fit.Measure(measure)) : "";
 
     private void Numbers(params (string Label, string Measure)[] rows)
     {
-        foreach ((string label, string measure) in rows.Where(row => Applies(row.Measure)))
+        foreach ((string label, string measure) in rows.Where(row => fit.Applies(row.Measure)))
         {
             page.Row(label, TextPage.Decimal(fit.Measure(measure)));
         }
@@ -76,7 +80,10 @@ internal sealed class Summary(StoredFit fit)
             ""
         );
         page.Row("Estimator", fit.Setting("estimator"));
-        page.Row("Missing data", fit.Terms.Missing);
+        if (fit.Terms.Missing != "None")
+        {
+            page.Row("Missing data", fit.Terms.Missing);
+        }
         page.Row("Number of model parameters", TextPage.Whole(fit.Status("npar")));
         page.Lines.Add("");
         Count("Number of observations (rows used)", fit.Status("nobs"));
@@ -98,7 +105,10 @@ internal sealed class Summary(StoredFit fit)
             );
         }
 
-        Count("Number of missing patterns", fit.Setting("missing") == "listwise" ? 0 : fit.Status("patterns"));
+        Count(
+            "Number of missing patterns",
+            fit.Status("imputations") == 0 && fit.IsIncomplete ? fit.Status("patterns") : 0
+        );
         Count("Number of imputations", fit.Status("imputations"));
         Numbers(("Fraction of missing information", "fmi"), ("Relative efficiency", "relative.efficiency"));
         Names("Auxiliary variables", fit.Setting("aux"));
@@ -143,12 +153,7 @@ internal sealed class Summary(StoredFit fit)
 
     private void Indices()
     {
-        bool corrected = Applies("rmsea.corrected"),
-            byResiduals = fit.Terms.HasResidualRmsea;
-        (string Title, string Suffix)[] columns = corrected
-            ? [("Corrected", ".corrected"), ("Usual", "")]
-            : [("Standard", ""), ("Scaled", ".scaled"), ("Robust", ".robust")];
-        columns = Array.FindAll(columns, column => Applies("rmsea" + column.Suffix));
+        IndexSet[] columns = headline.Sets;
         void Row(string label, string measure) =>
             page.Row(label, columns.Select(column => Cell(measure + column.Suffix)));
         page.Lines.AddRange("", "Fit Indices:");
@@ -159,7 +164,7 @@ internal sealed class Summary(StoredFit fit)
         Row("  P-value H_0: RMSEA <= 0.050", "rmsea.pvalue");
         Row("Comparative Fit Index (CFI)", "cfi");
         Row("Tucker-Lewis Index (TLI)", "tli");
-        if (Applies("srmr_within"))
+        if (fit.Applies("srmr_within"))
         {
             Row("SRMR within clusters", "srmr_within");
             Row("SRMR between clusters", "srmr_between");
@@ -168,24 +173,25 @@ internal sealed class Summary(StoredFit fit)
         {
             Row("SRMR", "srmr");
         }
-        if (corrected || byResiduals)
+        string source = fit.Terms.HasResidualRmsea
+            ? $" The {columns.First(set => set.Suffix.Length == 0).Title.ToLowerInvariant()} RMSEA comes from the "
+                + "residual-based test."
+            : "";
+        Remark(headline.Advice + source);
+    }
+
+    private void Remark(string text)
+    {
+        if (text.Length > 0)
         {
             page.Lines.Add("");
-            string text = !corrected
-                ? ""
-                : $"The corrected indices ({fit.Route.CorrectionName}) estimate the fit that complete data would have "
-                    + "had. "
-                    + (fit.Terms.Flatters ? "With missing data the usual ones make a poor model look better. " : "");
-            text += byResiduals
-                ? $"The {(corrected ? "usual" : "standard")} RMSEA comes from the residual-based test."
-                : "";
-            page.Paragraph(text.TrimEnd());
+            page.Paragraph(text.Trim());
         }
     }
 
     private void Test(string title, string prefix)
     {
-        bool hasResidual = Applies("chisq.residual");
+        bool hasResidual = fit.Applies("chisq.residual");
         (string Title, string Suffix)[] columns =
         [
             hasResidual ? ("Residual", ".residual") : ("Standard", ""),
@@ -195,12 +201,12 @@ internal sealed class Summary(StoredFit fit)
         columns =
         [
             .. columns
-                .Where(column => Applies($"{prefix}chisq{column.Suffix}"))
-                .OrderBy(column => column.Suffix != fit.Route.LeadingTest),
+                .Where(column => fit.Applies($"{prefix}chisq{column.Suffix}"))
+                .OrderBy(column => column.Suffix != headline.Test?.Replace(".yb", "")),
         ];
         void Row(string label, string measure, Func<string, string> cell)
         {
-            if (columns.Length > 0 && Applies(prefix + measure))
+            if (columns.Length > 0 && fit.Applies(prefix + measure))
             {
                 page.Row(label, columns.Select(column => cell(column.Suffix)));
             }
@@ -236,8 +242,7 @@ internal sealed class Summary(StoredFit fit)
             moments = fit.Measure("df") + fit.Status("npar");
         if (fit.Measure("df") > 0 && rows < 3 * moments && Calibration.Obstacle(fit) is null)
         {
-            page.Lines.Add("");
-            page.Paragraph(
+            Remark(
                 $"With {TextPage.Whole(rows)} rows for {TextPage.Whole(moments)} moments, this test rejects true "
                     + "models too often. calibrate() gives a p value and indices that allow for that."
             );

@@ -72,6 +72,8 @@ internal sealed class ParameterTable
 
     public bool HasLevels => links.HasLevels;
 
+    public RowLinks Links => links;
+
     /// <summary>Each row's index in the vector that is optimised, or -1. Equal rows share an index.</summary>
     public int[] Coordinate { get; }
 

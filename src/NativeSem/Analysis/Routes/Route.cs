@@ -73,8 +73,8 @@ internal abstract record Route(Method Method)
     /// <summary>Whether the usual indices shrink along with the information.</summary>
     public virtual bool Flatters => false;
 
-    /// <summary>The suffix of the test that a summary puts first, if that is not the first that there is.</summary>
-    public virtual string? LeadingTest => Method.HasDesign ? ".scaled" : null;
+    /// <summary>The suffixes of its tests, best first. Reports lead with the first that a fit has.</summary>
+    public virtual string[] BestTests => [".scaled", ".residual.yb", ".residual", ""];
 
     /// <summary>Whether the difference of two unscaled statistics is a chi-square.</summary>
     public virtual bool HasPlainDifference => true;

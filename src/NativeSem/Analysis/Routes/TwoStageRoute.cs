@@ -36,7 +36,7 @@ internal sealed record TwoStageRoute(Method Method) : Route(Method)
         : HasRobustMoments ? "Robust two-stage"
         : "Two-stage";
 
-    public override string? LeadingTest => HasRobustMoments ? ".scaled" : null;
+    public override string[] BestTests => HasRobustMoments ? base.BestTests : [".residual", .. base.BestTests];
 
     /// <summary>The items stay as they are: composites are formed from their moments.</summary>
     public override CheckedData Prepare(AskedModel model, CheckedData data, Work work) => data;

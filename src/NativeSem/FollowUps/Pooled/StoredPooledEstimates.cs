@@ -33,6 +33,17 @@ internal sealed class StoredPooledEstimates(TableSet tables, Work work) : Stored
         );
     }
 
+    public override T[] OfEachFit<T>(string what, Func<Fit, T> find)
+    {
+        RequireConvergence(what);
+        Plan one = Plan.Serial with { Options = Plan.Options with { Reference = Pooled.Reference } };
+        var found = new T[Pooled.Fits.Count];
+        Work.Step("Fitting imputations", found.Length, i =>
+            found[i] = find(Fit.Estimate(one, one.Stage(Pooled.Fits[i].Number)))
+        );
+        return found;
+    }
+
     public override (FirstStage Stage, ModelState State) Estimated(string what)
     {
         RequireConvergence(what);

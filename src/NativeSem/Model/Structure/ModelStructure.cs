@@ -13,13 +13,20 @@ internal sealed class ModelStructure
 {
     private readonly RankTwo[][] terms;
     private readonly double[] fixedValues;
+    private readonly bool[] isMean;
 
     /// <param name="table">The model.</param>
     /// <param name="units">Each group's standard units. Without them, units are raw and coordinates are rows.</param>
     /// <param name="probes">
     /// Fixed rows that get a coordinate after the covariates', to see what freeing them would do.
     /// </param>
-    public ModelStructure(ParameterTable table, IReadOnlyList<Units>? units = null, IReadOnlyList<int>? probes = null)
+    /// <param name="like">A structure of the same rows, whose coordinates these are to mean the same as.</param>
+    public ModelStructure(
+        ParameterTable table,
+        IReadOnlyList<Units>? units = null,
+        IReadOnlyList<int>? probes = null,
+        ModelStructure? like = null
+    )
     {
         Table = table;
         IReadOnlyList<Parameter> rows = table.Parameters;
@@ -53,17 +60,18 @@ internal sealed class ModelStructure
         }
 
         HashSet<int> constrained = [.. table.Constraints.SelectMany(constraint => constraint.Function.Rows)];
-        bool[] isMean =
-        [
-            .. rows.Select(
-                (row, i) =>
-                    units is not null
-                    && !IsOrdinal
-                    && row.Op == Operator.Intercept
-                    && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous)
-                    && !constrained.Contains(i)
-            ),
-        ];
+        isMean = like?.isMean
+            ??
+            [
+                .. rows.Select(
+                    (row, i) =>
+                        units is not null
+                        && !IsOrdinal
+                        && row.Op == Operator.Intercept
+                        && (row.Free ? users[Coordinate[i]] == 1 : row.Exogenous)
+                        && !constrained.Contains(i)
+                ),
+            ];
         ILookup<int, int> byGroup = Enumerable.Range(0, rows.Count).ToLookup(row => rows[row].Group);
         Groups =
         [

@@ -190,7 +190,7 @@ internal sealed record FimlRoute(Method Method) : Route(Method)
     /// <summary>
     /// Graham's (2003) rows: each auxiliary is free, and correlates with every observed variable or its residual.
     /// </summary>
-    private static IEnumerable<Parameter> SaturatedCorrelates(
+    public static IEnumerable<Parameter> SaturatedCorrelates(
         IReadOnlyList<string> observed,
         IReadOnlyList<string> aux,
         int groups

@@ -13,6 +13,8 @@ internal sealed record PooledMomentsRoute(Method Method) : Route(Method)
 
     public override (string[] Errors, string[] Tests) Offers => (["robust.sem.nt", "robust.sem"], Method.MomentTests);
 
+    public override string[] BestTests => [".residual.yb", .. base.BestTests];
+
     public override FirstStage FirstStage(Plan plan) => MomentPool.Stage(plan);
 
     public override FirstStage Stage(Plan plan, IReadOnlyList<Sample> samples, IReadOnlyList<string> places) =>
@@ -44,6 +46,8 @@ internal sealed record PooledOrdinalRoute(Method Method) : OrdinalRoute(Method)
     public override string EstimatorAdvice => ".";
 
     public override (string[] Errors, string[] Tests) Offers => (["robust.sem"], Method.MomentTests);
+
+    public override string[] BestTests => [".residual.yb", .. base.BestTests];
 
     protected override int LostRows => 0;
 
