@@ -3,7 +3,7 @@ Set-StrictMode -Version 3
 $ErrorActionPreference = 'Stop'
 $ProgressPreference = 'SilentlyContinue'
 
-foreach ($part in 'Common', 'Prerequisites', 'Native', 'Bindings', 'Package', 'Lint', 'Test', 'TestInstall') {
+foreach ($part in -split 'Common Prerequisites Glibc Native Windows Bindings Package Lint Test TestInstall TestWindows') {
     . "$PSScriptRoot/build/$part.ps1"
 }
 
@@ -14,9 +14,11 @@ Usage: ./build.sh [TARGET] [--levels LEVELS] [--out DIRECTORY]
   native          Only the header and the library; --out also copies the library to a directory
   example         The main job on real incomplete data, from C, R and Python
   test [STAGE..]  Every test and linter, or some of: $($TestStages.Keys -join ' ')
+                  The stage windows needs Wine, and runs only if it is named.
   lint [STAGE..]  The linters, or some of: $($LintStages.Keys -join ' ')
   bench [ARG..]   benchmarks/run.R
-  package         A wheel, R packages, a C archive and a NuGet package, under artifacts/packages
+  package         A wheel, R packages, a C archive and a NuGet package, under artifacts/packages;
+                  on Linux x64 also those for Windows
   levels          Prints the CPU levels that this machine can run
 
 --levels, or the variable NATIVESEM_LEVELS, chooses the cores: all (the default), best, or among $($AllLevels -join ',').
@@ -46,10 +48,13 @@ function Invoke-Target([hashtable] $Line) {
             if ($Line['--out']) { Copy-Library ([IO.Path]::GetFullPath($Line['--out'], $Caller)) }
         }
         'example' { Initialize-Part r, python; Invoke-Example }
-        'test' { Invoke-Stage $TestStages $Line.Rest }
+        'test' { Invoke-Stage $TestStages ($Line.Rest ? $Line.Rest : ($TestStages.Keys -ne 'windows')) }
         'lint' { Invoke-Stage $LintStages $Line.Rest }
         'bench' { Initialize-Part r, python, bench; Invoke-Program Rscript benchmarks/run.R $Line.Rest }
-        'package' { Initialize-Part packages; Write-Host (Get-ChildItem $Packages).FullName -Separator "`n" }
+        'package' {
+            Initialize-Part ((Test-CrossBuild) ? 'windows-packages' : 'packages')
+            Write-Host (Get-ChildItem $Packages).FullName -Separator "`n"
+        }
         'levels' { Get-RunnableLevel }
         { $_ -in 'help', '--help', '-h' } { $Usage }
         default { throw "There is no target '$_'.`n$Usage" }

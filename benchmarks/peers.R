@@ -62,13 +62,19 @@ slides <- function() {
 }
 
 sections$imputation <- function() {
-  suppressMessages(library(semTools))
+  # semTools 0.5-7 handed its pooling over to lavaan.mi.
+  pooler <- if (requireNamespace("lavaan.mi", quietly = TRUE)) "lavaan.mi" else "semTools"
+  suppressMessages(library(pooler, character.only = TRUE))
+  if (!exists("cfa.mi")) stop("This benchmark needs the package lavaan.mi.")
   data <- slides()
   model <- "agree =~ A1 + A2 + A3 + A4 + A5; open =~ O1 + O2 + O3 + O4 + O5"
   theirs <- race(function() {
     imputed <- mice::mice(data, m = 10, maxit = 10, method = "pmm", seed = 1, printFlag = FALSE)
-    fit <- semTools::cfa.mi(model, data = mice::complete(imputed, "all"), std.lv = TRUE)
-    suppressMessages(semTools::lavTestLRT.mi(fit))
+    fit <- get("cfa.mi")(model, data = mice::complete(imputed, "all"), std.lv = TRUE)
+    suppressMessages(get("lavTestLRT.mi")(fit))
+    if (pooler == "lavaan.mi") {
+      return(get("parameterEstimates.mi")(fit))
+    }
     invisible(capture.output(pooled <- summary(fit, output = "data.frame")))
     pooled
   }, least = 1)
@@ -81,5 +87,5 @@ sections$imputation <- function() {
 
   # Two sets of ten imputations differ by their Monte Carlo error.
   agree_estimates("imputation", ours$values[[1]], theirs$values[[1]], est = 1.2, se = 0.5)
-  show_speed("Imputing and pooling against mice with semTools", ours$times, theirs$times, 20)
+  show_speed(paste("Imputing and pooling against mice with", pooler), ours$times, theirs$times, 20)
 }

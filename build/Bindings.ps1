@@ -12,10 +12,10 @@ function Get-VenvPython([string] $Environment) {
 $Python = Get-VenvPython $Venv
 
 # Installers litter the folder that they build in, so they get a copy, with the library in the package's own folder.
-function New-StagedPackage([string] $Language) {
+function New-StagedPackage([string] $Language, [string] $From = $Lib) {
     $staged = New-Directory "$Work/$Language/nativesem" -Empty
     Copy-Source "$Root/bindings-$Language" $staged
-    Copy-Library (Join-Path $staged ($Language -eq 'r' ? 'inst/lib' : 'nativesem/lib'))
+    Copy-Library (Join-Path $staged ($Language -eq 'r' ? 'inst/lib' : 'nativesem/lib')) $From
     $staged
 }
 
@@ -36,12 +36,15 @@ $Recipes = [ordered]@{
     native   = { Build-Native $Levels }
     r        = { Build-RLibrary }
     python   = { Build-PythonEnvironment }
+    windows  = { Build-Windows }
     packages = { Build-Package }
+    'windows-packages' = { Build-WindowsPackage }
 }
 $Ready = [Collections.Generic.List[string]]::new()
 
 # Installs what the parts need and builds them, each once in a run.
 function Initialize-Part([string[]] $Parts) {
+    if ('windows-packages' -in $Parts) { $Parts += 'windows', 'packages' }
     if ('packages' -in $Parts) { $Parts += 'r', 'python' }
     if ('r' -in $Parts -or 'python' -in $Parts) { $Parts += 'native' }
     $wanted = @($Parts | Where-Object { $_ -notin $Ready })

@@ -28,13 +28,34 @@ function Resolve-Level([string] $Choice) {
     }
 }
 
+$CoreSources = "$Root/src/NativeSem", "$Root/src/NativeSem.Native", "$Root/Directory.Build.props", "$Root/global.json"
+
+# Gives the folder of the result.
+function Publish-Core([string] $Level, [string] $Runtime, [string] $Folder, [string[]] $Options) {
+    Invoke-Program dotnet publish "$Root/src/NativeSem.Native" --runtime $Runtime --artifacts-path $Folder `
+        --output "$Folder/publish/$Level" --verbosity quiet --disable-build-servers "-p:CpuLevel=$Level" `
+        '-p:RunAnalyzers=false' $Options
+    "$Folder/publish/$Level"
+}
+
+# The linker drops a wrapper that the runtime does not call, and says nothing if the runtime calls another name.
+function Assert-RuntimeHook([string] $Core) {
+    $linked = nm "$Core.dbg" | Select-String -SimpleMatch __wrap_
+    $imported = nm -D --undefined-only $Core | ForEach-Object { (-split $_)[-1] -replace '@.*' }
+    $hooks = [regex]::Matches((Get-Content -Raw "$Root/src/NativeSem.Native/NativeSem.Native.csproj"), '--wrap=(\w+)')
+    foreach ($name in $hooks | ForEach-Object { $_.Groups[1].Value }) {
+        if (-not ($linked -match "__wrap_$name$") -or ($name -match '^(.*)64$' -and $Matches[1] -in $imported)) {
+            throw "The hook on $name no longer applies to this .NET runtime. Adapt the C files of src/NativeSem.Native."
+        }
+    }
+}
+
 function Build-Core([string] $Level) {
-    $sources = "$Root/src/NativeSem", "$Root/src/NativeSem.Native", "$Root/Directory.Build.props"
-    Update-Product "core $Level" (Get-CorePath $Level) $sources {
-        $published = "$Work/aot/publish/$Level"
-        Invoke-Program dotnet publish "$Root/src/NativeSem.Native" --runtime $Platform --artifacts-path "$Work/aot" `
-            --output $published --verbosity quiet --disable-build-servers "-p:CpuLevel=$Level" '-p:RunAnalyzers=false'
-        Copy-Atomically "$published/NativeSem.Native$LibrarySuffix" (Get-CorePath $Level)
+    Update-Product "core $Level" (Get-CorePath $Level) ($CoreSources + "$PSScriptRoot/Glibc.ps1") {
+        $stubs = $IsLinux ? "-p:GlibcStubs=$(Build-GlibcStub)" : @()
+        $core = "$(Publish-Core $Level $Platform "$Work/aot" $stubs)/NativeSem.Native$LibrarySuffix"
+        if ($IsLinux) { Assert-RuntimeHook $core; Test-Glibc $core }
+        Copy-Atomically $core (Get-CorePath $Level)
     }
 }
 
@@ -49,12 +70,17 @@ function Enter-VisualStudio {
     $env:Platform = $null
 }
 
-function Get-FrontSource {
-    (Get-ChildItem "$Root/src/loader/*.c" | Where-Object Name -NotLike ($IsWindows ? 'posix*' : 'windows*')).FullName
+function Get-FrontSource([switch] $Windows = $IsWindows) {
+    (Get-ChildItem "$Root/src/loader/*.c" | Where-Object Name -NotLike ($Windows ? 'posix*' : 'windows*')).FullName
+}
+
+function Get-DeclaredFunction {
+    (Select-String '^NSEM_API .*?(nsem_\w+)\(' "$Root/src/loader/nativesem.h").Matches |
+        ForEach-Object { $_.Groups[1].Value } | Sort-Object
 }
 
 function Build-Front {
-    Update-Product 'front library' $FrontLibrary "$Root/src/loader", $PSCommandPath {
+    Update-Product 'front library' $FrontLibrary "$Root/src/loader", $PSCommandPath, "$PSScriptRoot/Glibc.ps1" {
         $name = Split-Path -Leaf $FrontLibrary
         Use-Directory (New-Directory "$Work/front" -Empty) {
             if ($IsWindows) {
@@ -65,7 +91,7 @@ function Build-Front {
             else {
                 # The runtime cannot be unloaded, so neither can the library that holds its signal and fork handlers.
                 $linking = $IsMacOS ? ('-dynamiclib', '-install_name', "@rpath/$name", '-mmacosx-version-min=12.0') :
-                    ('-shared', "-Wl,-soname,$name,-z,nodelete,-z,defs", '-ldl', '-lm')
+                    ('-shared', "-Wl,-soname,$name,-z,nodelete,-z,defs", "-L$(Build-GlibcStub)", '-ldl', '-lm')
                 Invoke-Program $CCompiler $CFlags -fPIC '-fvisibility=hidden' (Get-FrontSource) -o $name $linking
             }
             Copy-Atomically (Join-Path $PWD $name) $FrontLibrary
@@ -93,9 +119,9 @@ function Build-Native([string[]] $Levels) {
     Copy-Item "$Root/src/loader/nativesem.h" $Include
 }
 
-function Copy-Library([string] $Destination) {
+function Copy-Library([string] $Destination, [string] $From = $Lib) {
     $folder = New-Directory $Destination
-    @(Get-ChildItem -LiteralPath $Lib -File) + (Get-Item "$Root/src/loader/nativesem.h") |
+    @(Get-ChildItem -LiteralPath $From -File) + (Get-Item "$Root/src/loader/nativesem.h") |
         ForEach-Object { Copy-Atomically $_ (Join-Path $folder $_.Name) }
 }
 

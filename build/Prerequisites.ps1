@@ -11,6 +11,9 @@ $Needs = @{
     r       = 'program:Rscript=r-base-dev', 'program:make=build-essential'
     python  = "program:$SystemPython=python3", 'Python:ensurepip=python3-venv', 'Python:setuptools=python3-setuptools',
               'Python:wheel=python3-wheel', 'Python:pandas=python3-pandas'
+    windows = 'program:clang-19=clang-19', 'program:lld-link-19=lld-19', 'program:llvm-dlltool-19=llvm-19',
+              'program:x86_64-w64-mingw32-gcc=gcc-mingw-w64-x86-64-win32'
+    wine    = 'program:wine=wine', 'Debian:=wine64'
     bench   = 'R:lavaan=r-cran-lavaan', 'R:psych=r-cran-psych', 'R:mice=r-cran-mice', 'R:semTools=r-cran-semtools',
               'Debian:=libopenblas0-pthread'
     testing = 'program:cmake=cmake', 'program:git=git', 'Debian:=build-essential', 'Debian:=pkg-config',
@@ -19,7 +22,7 @@ $Needs = @{
               'R:lavaan=r-cran-lavaan', 'R:psych=r-cran-psych', 'R:mice=r-cran-mice', 'R:semTools=r-cran-semtools',
               'R:Amelia=r-cran-amelia', 'R:generics=r-cran-generics', 'R:tibble=r-cran-tibble',
               'R:data.table=r-cran-data.table', 'R:haven=r-cran-haven', 'R:future=r-cran-future',
-              'R:bit64=r-cran-bit64', 'R:survey=r-cran-survey',
+              'R:bit64=r-cran-bit64', 'R:survey=r-cran-survey', 'R:semPlot=r-cran-semplot',
               'Python:pytest=python3-pytest', 'Python:mypy=python3-mypy', 'Python:flake8=python3-flake8',
               'Python:matplotlib=python3-matplotlib', 'Python:distributed=python3-distributed'
 }

@@ -6,9 +6,7 @@ function Get-ExportedSymbol([string] $Library) {
 }
 
 function Test-Export {
-    $declared = (Select-String '^NSEM_API .*?(nsem_\w+)\(' "$Include/nativesem.h").Matches |
-        ForEach-Object { $_.Groups[1].Value } | Sort-Object
-    $expected = @{ $FrontLibrary = $declared }
+    $expected = @{ $FrontLibrary = Get-DeclaredFunction }
     $Levels | ForEach-Object { $expected[(Get-CorePath $_)] = 'nsem_core_call' }
     foreach ($library in $expected.Keys) {
         $found = Get-ExportedSymbol $library
@@ -27,16 +25,22 @@ function Test-CManual {
     }
 }
 
+$CTestSupport = 'tests/c/support.c', 'tests/c/runner.c', 'examples/c/csv.c'
+
+function Get-CTestArgument([IO.FileInfo] $Test) {
+    if ($Test.BaseName -eq 'test_loading') { Get-RunnableLevel | Where-Object { $_ -in $Levels } }
+}
+
 function Test-C {
     Test-CManual
-    # The programs below fork and send signals. On Windows, the stage "packages" runs the C and C++ examples.
+    # The programs below need GCC or Clang. On Windows, the stage "packages" runs the C and C++ examples.
     if ($IsWindows) { return }
     Test-Export
+    if ($IsLinux) { Test-Glibc (Get-ChildItem "$Lib/*.so").FullName }
     foreach ($test in Get-ChildItem tests/c/test_*.c) {
         Write-Host $test.Name
-        $sources = $test.FullName, 'tests/c/support.c', 'examples/c/csv.c'
-        $arguments = $test.BaseName -eq 'test_loading' ? (Get-RunnableLevel | Where-Object { $_ -in $Levels }) : @()
-        Invoke-Program (Build-CProgram $test.BaseName $sources -Flags '-Werror', '-Iexamples/c', '-ldl') $arguments
+        $program = Build-CProgram $test.BaseName ($CTestSupport + $test.FullName) -Flags '-Werror', '-Iexamples/c', '-ldl'
+        Invoke-Program $program (Get-CTestArgument $test)
     }
 }
 
@@ -73,4 +77,5 @@ $TestStages = [ordered]@{
     rcheck   = { Initialize-Part r; Test-RCheck }
     packages = { Initialize-Part packages; Test-Package }
     git      = { Initialize-Part r, python; Test-GitInstall }
+    windows  = { Test-Windows }
 }

@@ -91,7 +91,9 @@ function Test-Package {
         Use-Environment @{ PATH = Get-PathWithoutDotnet } {
             Test-CArchive
             $outsidePython = New-OutsidePython
-            Invoke-Program $outsidePython -m pip install $PipOptions (Get-Item "$Packages/*.whl").FullName
+            $wheel = Get-Item "$Packages/*.whl" | Where-Object { $IsWindows -or $_.Name -notlike '*-win_*' }
+            if ($IsLinux -and $wheel.Name -notlike '*-manylinux_2_28_*') { throw "$wheel has no manylinux tag." }
+            Invoke-Program $outsidePython -m pip install $PipOptions $wheel.FullName
             Assert-MainJob $outsidePython, examples/python/bfi.py
             foreach ($package in Get-Item "$Packages/nativesem_*") {
                 Use-EmptyRLibrary {
@@ -124,6 +126,13 @@ function Test-GitInstall {
         Use-EmptyRLibrary {
             Use-Environment @{ PATH = Get-PathWithoutDotnet } {
                 $pip, $remotes | ForEach-Object { Assert-Output $false '\.NET.*SDK' $_ }
+            }
+            if ($IsLinux) {
+                Set-Content "$(New-Directory "$PWD/musl")/ldd" "#!/bin/sh`necho 'musl libc (x86_64)' >&2; exit 1"
+                Invoke-Program chmod +x musl/ldd
+                Use-Environment @{ PATH = "$PWD/musl:$env:PATH" } {
+                    $pip, $remotes, @("$Root/build.sh") | ForEach-Object { Assert-Output $false 'not supported on musl' $_ }
+                }
             }
             Use-Environment @{ NATIVESEM_LEVELS = $AllLevels[0] } {
                 $pip, $remotes | ForEach-Object { Assert-Output $true '' $_ }

@@ -16,7 +16,7 @@ from ._sensitivity import Sensitivity, sensitivity
 from ._simulate import ampute, population, simulate
 from ._study import study, summarize
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Fit",

@@ -1,6 +1,7 @@
 """The stored form of a fit. It holds only built-in types, since numpy's and pandas' pickles break across versions."""
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,6 +12,8 @@ from ._errors import NativeSemError
 from ._tables import Column, Table, Tables
 
 FORMAT = 1
+
+_RENAMED_FREQUENCIES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
 
 
 def store(tables: Tables, given: Sequence[Table], index: pd.Index | None) -> dict[str, Any]:
@@ -75,15 +78,34 @@ def _restore_index(stored: tuple[Any, ...]) -> pd.Index:
     elif form == "intervals":
         index = pd.IntervalIndex.from_arrays(_restore_index(parts[0]), _restore_index(parts[1]), closed=parts[2])
     elif form == "periods":
-        index = _restore_index(parts[0]).to_period(parts[1])
+        index = _periods(_restore_index(parts[0]), parts[1])
     elif form == "times":
         index = pd.Index(np.array(parts[0], dtype=np.int64).view(parts[1]))
         index = index if parts[2] is None else index.tz_localize("UTC").tz_convert(parts[2])
     else:
-        # The "str" of pandas 3 would turn a missing label into the word "None" under earlier versions.
-        index = pd.Index(parts[0], dtype=None if parts[1] == "str" else parts[1], tupleize_cols=False)
+        index = _labels(*parts)
     index.name = name
     return index
+
+
+def _periods(starts: pd.Index, frequency: str) -> pd.Index:
+    """pandas 2.2 renamed its frequencies, such as "A-DEC" and "T". If no name is known, the periods' starts serve."""
+    renamed = (re.sub(rf"^(\d*){old}(?=-|$)", rf"\g<1>{new}", frequency) for old, new in _RENAMED_FREQUENCIES.items())
+    for name in (frequency, *renamed):
+        try:
+            return starts.to_period(name)
+        except (TypeError, ValueError):
+            pass
+    return starts
+
+
+def _labels(labels: list[Any], dtype: str) -> pd.Index:
+    """Plain labels, if this pandas lacks the type or cannot read its name, as with many of Arrow's."""
+    try:
+        # The "str" of pandas 3 would turn a missing label into the word "None" under earlier versions.
+        return pd.Index(labels, dtype=None if dtype == "str" else dtype, tupleize_cols=False)
+    except Exception:  # Arrow raises its own, and pandas an ImportError or a NameError without it.
+        return pd.Index(labels, dtype=object, tupleize_cols=False)
 
 
 def _zone(index: pd.Index) -> str | None:

@@ -19,7 +19,8 @@ def objects(data, convert, missing):
 def with_clutter(data):
     rows = len(data)
     clutter = pd.DataFrame({
-        "text": ["a\0b\ud800"] * rows, "day": pd.date_range("2020", periods=rows, tz="UTC"), "empty": np.nan,
+        "text": pd.Series(["a\0b\ud800"] * rows, dtype=object),
+        "day": pd.date_range("2020", periods=rows, tz="UTC"), "empty": np.nan,
         "list": [[1, 2]] * rows, "complex": 1j, "infinite": np.inf, 7: 1, "nul\0": 0, ("a", "b"): 2})
     return pd.concat([clutter, data, clutter], axis=1)
 

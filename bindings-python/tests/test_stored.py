@@ -1,7 +1,9 @@
 """A fit is a value: it can be stored, and later changes to the frame never give a wrong number."""
 import io
 import pickle
+import shutil
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -58,6 +60,18 @@ def test_any_index_is_stored_in_built_in_types(index):
     pd.testing.assert_index_equal(fit.predict().index, index)
 
 
+@pytest.mark.parametrize("form, kind, first", [
+    ("periods", "A-DEC", "2020"), ("periods", "Y-DEC", "2020"), ("periods", "unheard of", "2020-03-01 00:00:00"),
+    ("labels", "int64[pyarrow]", "0"), ("labels", "dictionary<values=int64, indices=int8, ordered=0>[pyarrow]", "0"),
+])
+def test_an_index_that_another_pandas_named_does_not_lose_the_fit(form, kind, first):
+    state = nativesem.cfa(ONE_FACTOR, one_factor().set_axis(DAYS)).__getstate__()
+    state["index"] = (form, "row", state["index"] if form == "periods" else list(range(200)), kind)
+    fit = nativesem.Fit.__new__(nativesem.Fit)
+    fit.__setstate__(state)
+    assert (str(fit.predict().index[0]), fit.predict().index.name) == (first, "row")
+
+
 def test_a_fit_stored_in_format_1_still_opens():
     # Written by version 0.1.0 from nativesem.cfa(MODEL, bfi()), with protocol 4. Never write it again.
     fit = pickle.loads((STORED / "fit-format-1.pickle").read_bytes())
@@ -97,3 +111,26 @@ def test_a_large_frame_is_borrowed_and_a_change_to_it_is_noticed():
         with pytest.raises(NativeSemError, match="data"):
             follow_up()
     assert fit.estimates()["est"].notna().all() and "<table" in fit._repr_html_()
+
+
+def test_the_fits_that_version_0_1_0_pickled_give_what_they_gave_then():
+    # Each is stored with its measures and its standardised errors. Never write the file again.
+    stored = pickle.loads((STORED / "fits-0.1.0.pickle").read_bytes())
+    for fit, measures, errors in stored.values():
+        np.testing.assert_equal(fit.measures().to_dict(), measures)
+        np.testing.assert_allclose(fit.standardized()["se"], errors, atol=1e-6)
+        assert "NativeSem 0.1.0" in fit.report() and "<svg" in fit._repr_html_()
+        assert fit.reliability()["omega"].between(0.5, 1).all()
+    assert str(stored["yearly"][0].predict().index[0]) == "1900"
+    assert stored["groups"][0].score()["pvalue"].between(0, 1).all()
+
+
+def test_a_checkpoint_of_version_0_1_0_is_resumed(tmp_path):
+    checkpoint = shutil.copy(STORED / "checkpoint-0.1.0.jsonl", tmp_path)
+    design = dict(
+        replications=3, seed=3, population="f =~ 0.7*x1 + 0.7*x2 + 0.7*x3", model="f =~ x1 + x2 + x3",
+        ampute={"variables": "x1", "rate": 0.3, "mechanism": "strong", "on": "x3"},
+        analyses={"fiml": {}, "imputed": {"impute": {"m": 3}}})
+    resumed, anew = (nativesem.study([{"n": 80}], checkpoint=path, **design) for path in (checkpoint, None))
+    assert Path(checkpoint).read_text().startswith((STORED / "checkpoint-0.1.0.jsonl").read_text())
+    np.testing.assert_allclose(resumed["est"], anew["est"], atol=1e-5)

@@ -20,13 +20,13 @@ unsupported_in <- function(fit) {
   data <- fit@Data
   is_ml <- options$estimator == "ML"
   has_own <- function(name) tolower(name) %in% tolower(names(with_dots(as.list(fit@call))))
+  has_auxiliaries <- length(options$auxiliary) > 0 || has_own("aux") || length(fit@external[["aux"]]) > 0
   found <- c(
     sampling.weights.normalization = length(data@sampling.weights) > 0 && data@ngroups > 1 &&
       !identical(options$sampling.weights.normalization, "group"),
     conditional.x = isTRUE(options$conditional.x) && length(data@ordered) == 0,
     mimic = !is.null(options$mimic) && options$mimic != "lavaan" && !(options$mimic == "Mplus" && is_ml),
-    `auxiliaries (give the syntax and aux instead)` =
-      length(options$auxiliary) > 0 || has_own("aux") || length(fit@external[["aux"]]) > 0,
+    `auxiliaries (give the syntax and aux instead)` = has_auxiliaries,
     vapply(c("WLS.V", "NACOV", "zero.add", "zero.keep.margins"), has_own, NA),
     vapply(names(only_values), function(name) any(options[[name]] != only_values[[name]]), NA),
     vapply(c("information", "h1.information"), function(name) length(unique(options[[name]])) > 1, NA),

@@ -1,9 +1,8 @@
 # Runs the core's operations, and turns their tables into R values.
 
 .onLoad <- function(libname, pkgname) {
-  folder <- file.path(libname, pkgname, "lib")
-  front <- file.path(folder, c("libnativesem.so", "libnativesem.dylib", "nativesem.dll"))
-  .Call(c_load, normalizePath(front[which.max(file.exists(front))], mustWork = FALSE))
+  front <- switch(Sys.info()[["sysname"]], Windows = "nativesem.dll", Darwin = "libnativesem.dylib", "libnativesem.so")
+  .Call(c_load, normalizePath(file.path(libname, pkgname, "lib", front), mustWork = FALSE))
 }
 
 refuse <- function(...) stop(errorCondition(gsub("[\001-\037\177]", "?", paste0(...)), class = "nsem_error"))

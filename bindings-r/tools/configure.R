@@ -50,6 +50,17 @@ build <- function() {
   out
 }
 
+ldd <- if (!windows && nzchar(Sys.which("ldd"))) suppressWarnings(system2("ldd", "--version", TRUE, TRUE))
+if (any(grepl("musl", ldd))) {
+  stop("nativesem is not supported on musl, the C library of Alpine. Use a Linux with glibc 2.28 or later.",
+    call. = FALSE
+  )
+}
+
+# The released source package carries the libraries for Windows beside those for Linux.
+carried <- list.files(file.path("tools", "win-x64"), full.names = TRUE)
+if (windows && R.version$arch == "x86_64") stopifnot(file.copy(carried, bundled, overwrite = TRUE))
+
 if (!file.exists(file.path(bundled, front))) {
   folder <- Sys.getenv("NATIVESEM_LIB_DIR")
   if (!nzchar(folder)) folder <- build()

@@ -14,10 +14,13 @@ int __real_getrlimit64(int resource, struct rlimit64 *limit);
 
 static rlim64_t mapped_bytes(void)
 {
-    unsigned long pages = 0;
+    rlim64_t pages = 0;
     FILE *statm = fopen("/proc/self/statm", "re");
     if (statm) {
-        pages = fscanf(statm, "%lu", &pages) == 1 ? pages : 0;
+        /* Not fscanf, which the headers of glibc 2.38 rename to a symbol that older ones lack. */
+        for (int digit; (digit = fgetc(statm)) >= '0' && digit <= '9';) {
+            pages = 10 * pages + (rlim64_t)(digit - '0');
+        }
         fclose(statm);
     }
     return pages * (rlim64_t)sysconf(_SC_PAGESIZE);

@@ -6,6 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if defined(__x86_64__) || defined(_M_X64)
+#include <xmmintrin.h>
+#define DEFAULT_MXCSR 0x1F80
+#endif
+
 const char *nsem_version(void)
 {
     return NSEM_VERSION;
@@ -20,18 +25,34 @@ static int32_t fail(int32_t status, const char *message, nsem_result **result)
     return status;
 }
 
+/* The host may trap on NaN or flush tiny numbers to zero; neither may reach the statistics. mingw's fesetenv leaves
+ * the SSE control word alone, so that is set by hand. */
+static nsem_result *run_in_default_mode(const core_request *request)
+{
+    fenv_t host;
+    fegetenv(&host);
+#ifdef DEFAULT_MXCSR
+    unsigned host_mxcsr = _mm_getcsr();
+#endif
+    fesetenv(FE_DFL_ENV);
+#ifdef DEFAULT_MXCSR
+    _mm_setcsr(DEFAULT_MXCSR);
+#endif
+    nsem_result *result = platform_run(request);
+    fesetenv(&host);
+#ifdef DEFAULT_MXCSR
+    _mm_setcsr(host_mxcsr);
+#endif
+    return result;
+}
+
 static int32_t run(core_request request, nsem_result **result)
 {
     if (!result) {
         return NSEM_REFUSED;
     }
-    /* The host may trap on NaN or flush tiny numbers to zero; neither may reach the statistics. */
-    fenv_t host;
-    fegetenv(&host);
-    fesetenv(FE_DFL_ENV);
     request.allocate = malloc;
-    *result = platform_run(&request);
-    fesetenv(&host);
+    *result = run_in_default_mode(&request);
     return *result ? (*result)->status : fail(NSEM_OUT_OF_MEMORY, NULL, result);
 }
 

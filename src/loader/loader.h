@@ -54,4 +54,7 @@ nsem_result *platform_run(const core_request *request);
 core_entry platform_open(const char *path, char *reason, size_t reason_size);
 extern const char platform_core_format[];
 
+/* Writes an environment variable's value, cut to the size, or "" if it is not set. */
+void platform_variable(const char *name, char *value, size_t size);
+
 #endif

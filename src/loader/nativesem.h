@@ -16,7 +16,7 @@
 extern "C" {
 #endif
 
-#define NSEM_VERSION "0.1.0"
+#define NSEM_VERSION "0.2.0"
 
 /* The status of a call. A fit that does not converge is NSEM_OK: see its table "fit". */
 enum {
@@ -65,7 +65,7 @@ typedef struct nsem_fitted {
  * step is not known. Return non-zero to cancel. It must return: no longjmp and no C++ exception. */
 typedef int32_t (*nsem_progress)(void *user, const char *step, int64_t done, int64_t total);
 
-/* The version of the library, such as "0.1.0". The string is static. */
+/* The version of the library, such as "0.2.0". The string is static. */
 NSEM_API const char *nsem_version(void);
 
 /* Runs an operation and returns its status. options_json and progress may be NULL. Whatever the status, *result is

@@ -82,6 +82,12 @@ core_entry platform_open(const char *path, char *reason, size_t reason_size)
     return entry;
 }
 
+void platform_variable(const char *name, char *value, size_t size)
+{
+    const char *found = getenv(name);
+    snprintf(value, size, "%s", found ? found : "");
+}
+
 static bool has_address_space(void)
 {
     void *probe = mmap(NULL, LEAST_ADDRESS_SPACE, PROT_NONE, MAP_PRIVATE | MAP_ANON, -1, 0);

@@ -2,7 +2,6 @@
 #include "loader.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define MESSAGE_SIZE 4096
@@ -37,8 +36,9 @@ core_entry search_core(const char *directory, nsem_result **failure)
 {
     char message[MESSAGE_SIZE] = "NativeSem cannot load its core. It tried:";
     int best = cpu_best_level(), worst = 0;
-    const char *forced = getenv("NATIVESEM_CPU");
-    if (forced && *forced) {
+    char forced[64];
+    platform_variable("NATIVESEM_CPU", forced, sizeof forced);
+    if (*forced) {
         best = worst = forced_level(forced, best, message);
     }
     for (int level = best; level >= worst && level >= 0; level--) {

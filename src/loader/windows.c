@@ -30,6 +30,14 @@ core_entry platform_open(const char *path, char *reason, size_t reason_size)
     return entry;
 }
 
+/* getenv reads this C library's own copy of the environment, which misses what the host has set since. */
+void platform_variable(const char *name, char *value, size_t size)
+{
+    char found[PATH_SIZE];
+    DWORD length = GetEnvironmentVariableA(name, found, PATH_SIZE);
+    snprintf(value, size, "%.*s", (int)size - 1, length == 0 ? "" : length < PATH_SIZE ? found : "...");
+}
+
 /* Also pins this library, since results and the core hold pointers into it. */
 static bool find_directory(char *directory)
 {

@@ -1,6 +1,5 @@
 #include "support.h"
 
-#include <sys/wait.h>
 #include <unistd.h>
 
 __thread nsem_result *expected_result;
@@ -29,31 +28,6 @@ void expect(int32_t status, const char *text, int32_t got, const char *file, int
     check(status == NSEM_OK || nsem_result_table_count(expected_result) == 0, "a failure has no tables", file, line);
     nsem_result_free(expected_result);
     expected_result = NULL;
-}
-
-int in_child(void (*body)(void))
-{
-    fflush(stdout);
-    pid_t child = fork();
-    CHECK(child >= 0);
-    if (child == 0) {
-        alarm(600);
-        body();
-        exit(0);
-    }
-    int status;
-    CHECK(waitpid(child, &status, 0) == child);
-    return status;
-}
-
-void run_test(void (*test)(void), const char *name)
-{
-    int status = in_child(test);
-    if (status != 0) {
-        printf("  FAILED %s (signal %d)\n", name, WIFSIGNALED(status) ? WTERMSIG(status) : 0);
-        exit(1);
-    }
-    printf("  ok %s\n", name);
 }
 
 /* Knuth's MMIX generator. */

@@ -30,8 +30,11 @@ void check_near(double got, double expected, double tolerance, const char *file,
 void expect(int32_t status, const char *text, int32_t got, const char *file, int line);
 void run_test(void (*test)(void), const char *name);
 
-/* Runs the function in a forked child, which is stopped if it hangs, and gives the status of waitpid. */
+/* Not on Windows. Runs it in a forked child, which is stopped if it hangs, and gives the status of waitpid. */
 int in_child(void (*body)(void));
+
+/* Sets an environment variable as a host would, or with NULL removes it. */
+void set_variable(const char *name, const char *value);
 
 /* A seeded stream of whole numbers below the bound. */
 uint32_t draw(uint64_t *state, uint32_t bound);

@@ -2,6 +2,12 @@
 #include "support.h"
 
 #include <fenv.h>
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+#ifndef _WIN32
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -61,8 +67,45 @@ static void handlers_stay(void)
         }
     }
     default_actions_stay();
-    received = 0;
-    raise(SUSPEND_SIGNAL);
+}
+
+static void send_from_outside(void)
+{
+    CHECK(kill(getppid(), SUSPEND_SIGNAL) == 0);
+}
+
+/* On macOS the runtime's signal is SIGUSR1, on which R quits. Here the same handler stands on Linux's signal. */
+static void leave_as_r_would(int number)
+{
+    _exit(number);
+}
+
+static void collect_while_threads_run(void)
+{
+    const char *options = "{\"se\": \"bootstrap\", \"bootstrap\": 3000, \"seed\": 1, \"threads\": 2}";
+    chisq_of(TWO_FACTORS, options, make_data(6, 300));
+    threaded_chisq();
+}
+
+static void the_runtimes_signals_reach_no_handler_of_the_host(void)
+{
+    signal(SUSPEND_SIGNAL, leave_as_r_would);
+    collect_while_threads_run();
+    CHECK(in_child(collect_while_threads_run) == 0);
+
+    /* Nor one that it sets between calls. */
+    signal(SUSPEND_SIGNAL, leave_as_r_would);
+    collect_while_threads_run();
+}
+
+static void the_same_signal_from_outside_reaches_the_host(void)
+{
+    signal(SUSPEND_SIGNAL, note);
+    threaded_chisq();
+    CHECK(in_child(send_from_outside) == 0);
+    for (int wait = 0; wait < 1000 && !received; wait++) {
+        usleep(10000);
+    }
     CHECK(received == SUSPEND_SIGNAL);
 }
 
@@ -92,6 +135,7 @@ static void a_fault_of_the_host_goes_to_the_host(void)
     status = in_child(fault_under_a_later_handler);
     CHECK(WIFEXITED(status) && WEXITSTATUS(status) == HANDLED);
 }
+#endif
 
 static void the_rounding_mode_stays_and_changes_nothing(void)
 {
@@ -101,10 +145,33 @@ static void the_rounding_mode_stays_and_changes_nothing(void)
     CHECK(chisq_of(TWO_FACTORS, CFA, data) == expected && fegetround() == FE_UPWARD);
 }
 
+#ifdef __x86_64__
+static void traps_and_flushing_stay_and_change_nothing(void)
+{
+    const unsigned upward = 0x4000, flush_to_zero = 0x8040, trap_all_but_inexact = 0x1000;
+    const unsigned mode = upward | flush_to_zero | trap_all_but_inexact, ordinary = _mm_getcsr();
+    nsem_table *data = make_data(6, 100);
+    nsem_result *fit;
+    _mm_setcsr(mode);
+    int32_t status = nsem_fit(TWO_FACTORS, CFA, data, 1, NULL, NULL, &fit);
+    unsigned after = _mm_getcsr();
+    _mm_setcsr(ordinary);
+    CHECK(status == NSEM_OK && after == mode);
+    CHECK(nsem_result_number(fit, "measures", "chisq") == chisq_of(TWO_FACTORS, CFA, data));
+}
+#endif
+
 int main(void)
 {
+#ifndef _WIN32
     RUN(default_actions_stay);
     RUN(handlers_stay);
+    RUN(the_runtimes_signals_reach_no_handler_of_the_host);
+    RUN(the_same_signal_from_outside_reaches_the_host);
     RUN(a_fault_of_the_host_goes_to_the_host);
+#endif
+#ifdef __x86_64__
+    RUN(traps_and_flushing_stay_and_change_nothing);
+#endif
     RUN(the_rounding_mode_stays_and_changes_nothing);
 }

@@ -1,8 +1,12 @@
 /* The choice of a core. The arguments are the levels that were built and that this CPU can run, worst first. */
 #include "support.h"
 
+#ifdef _WIN32
+#include <windows.h>
+#else
 #include <dlfcn.h>
 #include <unistd.h>
+#endif
 
 static const char *level;
 
@@ -18,15 +22,27 @@ static void the_core_has_the_width_of_its_level(void)
 
 static void a_level_that_cannot_run_is_an_error(void)
 {
-    setenv("NATIVESEM_CPU", strcmp(level, "arm64") == 0 ? "v3" : "arm64", 1);
+    set_variable("NATIVESEM_CPU", strcmp(level, "arm64") == 0 ? "v3" : "arm64");
     EXPECT(NSEM_CANNOT_LOAD, level, nsem_call("build", NULL, NULL, 0, NULL, NULL, OUT));
-    unsetenv("NATIVESEM_CPU");
+    set_variable("NATIVESEM_CPU", NULL);
     EXPECT(NSEM_OK, "", nsem_call("build", NULL, NULL, 0, NULL, NULL, OUT));
 }
 
-static void a_missing_core_lists_the_paths_tried(void)
+/* Loads a copy of the front library from a folder of its own, and writes the path at which it must seek a core. */
+#ifdef _WIN32
+static FARPROC call_without_cores(char *core, size_t size)
 {
-    char folder[] = "/tmp/nativesem-XXXXXX", front[100], command[5000], core[100];
+    char installed[MAX_PATH], folder[MAX_PATH], front[MAX_PATH + 32];
+    CHECK(GetModuleFileNameA(GetModuleHandleA("nativesem.dll"), installed, MAX_PATH) && GetTempPathA(MAX_PATH, folder));
+    snprintf(front, sizeof front, "%snativesem-alone.dll", folder);
+    snprintf(core, size, "%snativesem-core-%s", folder, level);
+    CHECK(CopyFileA(installed, front, FALSE));
+    return GetProcAddress(LoadLibraryA(front), "nsem_call");
+}
+#else
+static void *call_without_cores(char *core, size_t size)
+{
+    char folder[] = "/tmp/nativesem-XXXXXX", front[100], command[5000];
     Dl_info installed;
     CHECK(mkdtemp(folder) && dladdr(nsem_version(), &installed));
     snprintf(front, sizeof front, "%s/front", folder);
@@ -34,10 +50,17 @@ static void a_missing_core_lists_the_paths_tried(void)
     CHECK(system(command) == 0);
     void *symbol = dlsym(dlopen(front, RTLD_NOW), "nsem_call");
     CHECK(symbol && unlink(front) == 0 && rmdir(folder) == 0);
+    snprintf(core, size, "%s/libnativesem-core-%s", folder, level);
+    return symbol;
+}
+#endif
 
+static void a_missing_core_lists_the_paths_tried(void)
+{
+    char core[400];
+    uintptr_t symbol = (uintptr_t)call_without_cores(core, sizeof core);
     int32_t (*call)(const char *, const char *, const nsem_table *, int32_t, nsem_progress, void *, nsem_result **);
     memcpy(&call, &symbol, sizeof call);
-    snprintf(core, sizeof core, "%s/libnativesem-core-%s", folder, level);
     EXPECT(NSEM_CANNOT_LOAD, core, call("build", NULL, NULL, 0, NULL, NULL, OUT));
 }
 
@@ -46,10 +69,10 @@ int main(int argc, char **argv)
     CHECK(argc > 1);
     for (int i = 1; i < argc; i++) {
         level = argv[i];
-        setenv("NATIVESEM_CPU", level, 1);
+        set_variable("NATIVESEM_CPU", level);
         RUN(the_core_has_the_width_of_its_level);
     }
-    unsetenv("NATIVESEM_CPU");
+    set_variable("NATIVESEM_CPU", NULL);
     RUN(the_core_has_the_width_of_its_level);
     RUN(a_level_that_cannot_run_is_an_error);
     RUN(a_missing_core_lists_the_paths_tried);

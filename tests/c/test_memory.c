@@ -1,12 +1,23 @@
-/* Memory stays flat, goes back to the system, and may be capped. Linux only: it reads /proc. */
+/* Memory stays flat, goes back to the system, and may be capped. The caps are tried on Linux, and nothing on macOS. */
 #include "support.h"
 
-#ifdef __linux__
+#define MB ((size_t)1 << 20)
+
+#ifdef _WIN32
+#include <windows.h>
+
+#include <psapi.h>
+
+static size_t resident_bytes(void)
+{
+    PROCESS_MEMORY_COUNTERS counters;
+    CHECK(K32GetProcessMemoryInfo(GetCurrentProcess(), &counters, sizeof counters) && counters.WorkingSetSize > 0);
+    return counters.WorkingSetSize;
+}
+#elif defined(__linux__)
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-#define MB ((size_t)1 << 20)
 
 static size_t resident_bytes(void)
 {
@@ -21,7 +32,9 @@ static void cap(size_t bytes)
 {
     CHECK(setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}) == 0);
 }
+#endif
 
+#ifndef __APPLE__
 static void flat_over_100000_fits(void)
 {
     nsem_table *data = make_data(4, 30);
@@ -52,7 +65,9 @@ static void a_large_heap_goes_back(void)
     EXPECT(NSEM_OK, "", call_with_text_of(200, MB));
     CHECK(resident_bytes() < 50 * MB);
 }
+#endif
 
+#ifdef __linux__
 static void fit_small(void)
 {
     chisq_of(TWO_FACTORS, CFA, make_data(6, 100));
@@ -130,13 +145,15 @@ static void input_past_the_limits_is_refused_under_a_cap(void)
 
 int main(void)
 {
-#ifdef __linux__
+#ifndef __APPLE__
     RUN(a_large_heap_goes_back);
+    RUN(flat_over_100000_fits);
+#endif
+#ifdef __linux__
     RUN(too_small_a_cap_is_an_error);
     RUN(running_out_is_an_error);
     RUN(works_when_the_host_has_taken_most_of_a_cap);
     RUN(works_when_no_thread_can_be_started);
     RUN(input_past_the_limits_is_refused_under_a_cap);
-    RUN(flat_over_100000_fits);
 #endif
 }

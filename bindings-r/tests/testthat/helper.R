@@ -20,6 +20,9 @@ school <- with_holes(complete, paste0("x", c(1, 2, 5, 6, 8)))
 
 quietly <- function(code) suppressMessages(suppressWarnings(code))
 
+# semTools looks for a frame by its name outside the test, so it is given the value.
+with_auxiliaries <- function(aux) quietly(do.call(semTools::cfa.auxiliary, list(two_factors, data = school, aux = aux)))
+
 row_keys <- function(rows) {
   swap <- rows$op == "~~" & rows$lhs > rows$rhs
   rhs <- ifelse(rows$op == ":=", "", ifelse(swap, rows$lhs, rows$rhs))

@@ -60,7 +60,7 @@ test_that("the saturated moments and their covariance drive lavaan to our robust
 })
 
 test_that("auxiliaries are semTools's saturated correlates", {
-  theirs <- quietly(semTools::cfa.auxiliary(two_factors, school, aux = c("x8", "x9")))
+  theirs <- with_auxiliaries(c("x8", "x9"))
   ours <- nsem_cfa(two_factors, school, aux = c("x8", "x9"))
   expect_equal(coef(ours), unclass(coef(theirs))[names(coef(ours))], tolerance = 1e-4)
   wanted <- c("chisq", "cfi")

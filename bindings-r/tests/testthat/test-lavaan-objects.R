@@ -26,7 +26,7 @@ test_that("options that are given override a lavaan fit's, but never on rows tha
 })
 
 test_that("what a lavaan fit does and we do not is refused", {
-  expect_refused(nsem_sem(quietly(semTools::cfa.auxiliary(two_factors, school, aux = "x9"))), "auxiliaries")
+  expect_refused(nsem_sem(with_auxiliaries("x9")), "auxiliaries")
   settings <- list(
     h1.information = "unstructured", sample.cov.rescale = FALSE, gamma.n.minus.one = TRUE,
     information = c("expected", "observed")

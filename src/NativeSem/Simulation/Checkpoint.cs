@@ -19,9 +19,7 @@ internal sealed class Checkpoint : IDisposable
     public Checkpoint(string path)
     {
         this.path = path;
-        file = Guarded(() =>
-            new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0)
-        );
+        file = Guarded(Open);
         try
         {
             byte[] start = new byte[Math.Min(file.Length, 512)];
@@ -99,6 +97,26 @@ internal sealed class Checkpoint : IDisposable
     }
 
     public void Dispose() => file.Dispose();
+
+    // Sync clients and virus scanners hold a file for a moment, so a lock is waited for, for five seconds in all.
+    private FileStream Open()
+    {
+        for (int pause = 10; ; pause *= 2)
+        {
+            try
+            {
+                return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+            }
+            catch (IOException error) when (pause <= 2560 && IsLock(error))
+            {
+                Thread.Sleep(pause);
+            }
+        }
+    }
+
+    // Windows' sharing and lock violations, and EWOULDBLOCK.
+    private static bool IsLock(IOException error) =>
+        OperatingSystem.IsWindows() ? (error.HResult & 0xFFFF) is 32 or 33 : error.HResult == (OperatingSystem.IsLinux() ? 11 : 35);
 
     private (string?, long?) ReadHeader(string line)
     {

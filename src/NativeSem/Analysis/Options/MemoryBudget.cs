@@ -5,7 +5,9 @@ namespace NativeSem.Analysis;
 /// </summary>
 internal readonly record struct MemoryBudget(double? Megabytes)
 {
-    public static MemoryBudget Read(Options options) =>
+    private static readonly Lazy<double> Cap = new(() => ContainerMemory.Cap());
+
+ public static MemoryBudget Read(Options options) =>
         options.Number(
             new("memory.mb", "A step that would need more is left out, with a warning", "Half of the available memory")
         )
@@ -32,5 +34,11 @@ internal readonly record struct MemoryBudget(double? Megabytes)
             : null;
     }
 
-    private static double Available() => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <summary>What the heap may grow to. Under a cap, what the host holds is not there to be had.</summary>
+    public static double Available(double heapLimit, double cap, double resident, double heap) =>
+        Math.Clamp(cap - Math.Max(resident - heap, 0), 0, heapLimit);
+
+    private static double Available() =>
+        Available(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, Cap.Value, double.IsFinite(Cap.Value) ? Environment.WorkingSet : 0,
+            Math.Max(GC.GetTotalMemory(false), GC.GetGCMemoryInfo().TotalCommittedBytes));
 }
