@@ -10,7 +10,7 @@ import pandas as pd
 from ._tables import Tables
 
 # Keeps a notebook from typesetting what lies between two dollar signs in names.
-_OPEN = '<div class="nativesem tex2jax_ignore mathjax_ignore">'
+_OPEN = '<div class="nativesem tex2jax_ignore mathjax_ignore" style="overflow-x:auto">'
 
 
 def text(report: str) -> str:
@@ -38,4 +38,5 @@ def _table(caption: str, frame: pd.DataFrame) -> str:
 
 def _row(tag: str, cells: Iterable[Any]) -> str:
     texts = ("" if pd.isna(cell) else f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in texts)}</tr>"
+    style = 'style="text-align:right;padding:2px 8px;white-space:nowrap"'
+    return f"<tr>{''.join(f'<{tag} {style}>{escape(cell)}</{tag}>' for cell in texts)}</tr>"

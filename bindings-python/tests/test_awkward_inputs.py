@@ -61,8 +61,9 @@ def test_a_negative_d3_is_said_and_has_no_p():
 
 def test_imputations_that_do_not_converge_are_counted():
     frames = [one_factor(seed=seed, missing=0) for seed in (1, 2)]
-    with pytest.warns(NativeSemWarning, match="in 2 of 2 imputations"):
-        assert not nativesem.cfa(ONE_FACTOR, frames, iter_max=1).converged
+    with pytest.warns(NativeSemWarning):
+        fit = nativesem.cfa(ONE_FACTOR, frames, iter_max=1)
+    assert not fit.converged and any("in 2 of 2 imputations" in warning for warning in fit.warnings)
 
 
 def test_a_category_that_one_group_lacks_is_named():
@@ -88,8 +89,9 @@ def test_a_model_without_df_has_errors_and_a_statistic_of_zero(estimator):
 
 def test_missing_value_codes_are_warned_of_and_can_be_declared():
     data = one_factor()
-    with pytest.warns(NativeSemWarning, match="-99"):
+    with pytest.warns(NativeSemWarning) as raised:
         nativesem.cfa(ONE_FACTOR, data.fillna(-99))
+    assert any("-99" in str(warning.message) for warning in raised)
     assert_same_fit(nativesem.cfa(ONE_FACTOR, data.fillna(-99), na_values=[-99]), nativesem.cfa(ONE_FACTOR, data))
 
 

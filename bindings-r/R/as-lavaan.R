@@ -11,6 +11,15 @@ check_for_lavaan <- function(fit, settings) {
   )
   if (!is.null(fit$tables[["design"]])) refuse("Fits with clusters, strata or weights are not converted to lavaan.")
   if (any(obstacles)) refuse("This fit has no lavaan equivalent: it ", names(obstacles)[obstacles][1], ".")
+  table <- nsem_partable(fit)
+  continuous <- setdiff(table$lhs[table$op == "~1" & table$exo == 0], table$lhs[table$op %in% c("|", "=~")])
+  own <- c(fit$arguments$options[["information.mixed"]], "first.order")[1]
+  if (settings[["ordered"]] == "true" && length(continuous) > 0 && own != lavaan_mixed()) {
+    caution(
+      "This lavaan will give other errors and tests for continuous variables beside ordinal ones. To have the same, ",
+      "fit with information.mixed = '", lavaan_mixed(), "'."
+    )
+  }
 }
 
 nsem_as_lavaan <- function(fit) {

@@ -12,6 +12,9 @@ only_values <- list(
 # lavaan 0.7 also spells its options with underscores.
 lavaan_options <- function(fit) with_dots(lavaan::lavInspect(fit, "options"))
 
+# From 0.7-3 on, lavaan takes the observed information of continuous variables beside ordinal ones, with no option.
+lavaan_mixed <- function() if (utils::packageVersion("lavaan") >= "0.7.3") "observed" else "first.order"
+
 by_moments <- function(options) grepl("two.stage", options$missing) || options$se == "robust.sem"
 
 # What a lavaan fit does that we do not.
@@ -102,6 +105,7 @@ from_lavaan <- function(fit, data, given) {
     ordered <- intersect(lavaan::lavInspect(fit, "ordered"), lavaan::lavNames(fit))
     if (length(ordered) > 0) {
       options <- c(options, list(ordered = ordered), lavaan_options(fit)[c("parameterization", "conditional.x")])
+      options$information.mixed <- lavaan_mixed()
     }
 
     design <- list(cluster = fit@Data@cluster, sampling.weights = fit@Data@sampling.weights)
@@ -121,7 +125,7 @@ from_lavaan <- function(fit, data, given) {
     data <- lavaan_rows(fit)
   } else if (!is.null(imputed_frames(data))) {
     kept <- c("ordered", "group", "group.label", "parameterization", "std.ov", "cluster", "sampling.weights")
-    options <- options[intersect(names(options), kept)]
+    options <- options[intersect(names(options), c(kept, "information.mixed"))]
   }
   options <- Filter(Negate(is.null), options[!names(options) %in% names(given)])
   list(model = as.data.frame(lavaan::parTable(fit)), data = data, options = c(options, given))

@@ -22,7 +22,7 @@ operate <- function(operation, options = NULL, tables = NULL, quiet = FALSE) {
     signalCondition(structure(list(), class = c("interrupt", "condition")))
     invokeRestart("abort")
   }
-  if (answer[[1]] != 0L) refuse(answer[[2]])
+  if (answer[[1]] != 0L) stop(errorCondition(answer[[2]], class = "nsem_error"))
   if (!quiet) for (message in answer[[3]][["warnings"]][[1]]) caution(message)
   answer[[3]]
 }

@@ -23,6 +23,11 @@ quietly <- function(code) suppressMessages(suppressWarnings(code))
 # semTools looks for a frame by its name outside the test, so it is given the value.
 with_auxiliaries <- function(aux) quietly(do.call(semTools::cfa.auxiliary, list(two_factors, data = school, aux = aux)))
 
+# What it takes for an ordinal fit to equal the installed lavaan's.
+ordinal_options <- if (utils::packageVersion("lavaan") >= "0.7.3") {
+  list(information.bread = "observed", information.mixed = "observed")
+}
+
 row_keys <- function(rows) {
   swap <- rows$op == "~~" & rows$lhs > rows$rhs
   rhs <- ifelse(rows$op == ":=", "", ifelse(swap, rows$lhs, rows$rhs))
@@ -51,6 +56,11 @@ lavaan_gaps <- function(ours, theirs, measures = usual) {
   # An ordinal variable's variance or scale follows from the estimates, and has no error of its own.
   derived <- expected$lhs == expected$rhs & expected$lhs %in% expected$lhs[expected$op == "|"]
   values <- unclass(lavaan::fitMeasures(theirs, measures))
+
+  # lavaan 0.7 gave the name to another index.
+  if ("gfi" %in% measures && utils::packageVersion("lavaan") >= "0.7") {
+    values[["gfi"]] <- lavaan::fitMeasures(theirs, "gfi_lisrel")[[1]]
+  }
   c(
     est = gap(rows$est, expected$est, ifelse(derived, 2e-3, 1e-5) + 0.01 * expected$se),
     se = gap(rows$se, expected$se, 1e-6 + 2e-3 * expected$se),

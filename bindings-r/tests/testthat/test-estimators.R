@@ -3,8 +3,9 @@ scaled <- c(usual, "chisq.scaled", "chisq.scaling.factor", "cfi.scaled", "rmsea.
 robust <- c("rmsea.robust", "rmsea.ci.lower.robust", "cfi.robust", "tli.robust")
 mimic <- paste(two_factors, "; visual + textual ~ ageyr + sex")
 
-agrees <- function(model, data, measures, ...) {
-  expect_as_lavaan(nativesem::nsem_sem(model, data, ...), quietly(lavaan::sem(model, data, ...)), measures)
+agrees <- function(model, data, measures, ..., own = NULL) {
+  ours <- do.call(nativesem::nsem_sem, c(list(model, data, ...), own))
+  expect_as_lavaan(ours, quietly(lavaan::sem(model, data, ...)), measures)
 }
 
 test_that("FIML equals lavaan, with its robust indices", {
@@ -86,8 +87,8 @@ test_that("groups and constraints equal lavaan", {
 
 test_that("ordinal estimators equal lavaan", {
   items <- as.data.frame(lapply(school[paste0("x", 1:6)], cut, 3, ordered_result = TRUE))
-  agrees(two_factors, items, scaled, missing = "pairwise", estimator = "WLSMV")
-  agrees(two_factors, items, scaled, missing = "listwise", estimator = "ULSMV")
+  agrees(two_factors, items, scaled, missing = "pairwise", estimator = "WLSMV", own = ordinal_options)
+  agrees(two_factors, items, scaled, missing = "listwise", estimator = "ULSMV", own = ordinal_options)
   expect_refused(nsem_cfa(two_factors, items), "pairwise.*imputation")
 })
 

@@ -117,3 +117,7 @@ test_that("bad options are refused, never ignored", {
   expect_refused(nsem_cfa(c(two_factors, "p := q; q := p"), items), "'p'")
   expect_refused(summary(clean, standardised = TRUE), "'standardized'")
 })
+
+test_that("a mistake in the model is shown under its line", {
+  expect_refused(nsem_cfa("f =~ x1 +* x2", school), "\n  f =~ x1 \\+\\* x2\n {11}\\^$")
+})

@@ -12,7 +12,9 @@ test_that("lavaan's everyday options give its numbers", {
   expect_option(two_factors, effect.coding = TRUE, group = "sex", group.equal = c("loadings", "intercepts"))
   expect_option(two_factors, likelihood = "wishart")
   expect_option(two_factors, estimator = "MLF")
-  expect_option(two_factors, estimator = "WLSMV", measures = c("chisq", "chisq.scaled", "cfi.scaled", "gfi"))
+  expect_option(two_factors, estimator = "WLSMV", ordered = FALSE,
+    measures = c("chisq", "chisq.scaled", "cfi.scaled", "gfi")
+  )
   expect_option(two_factors, test = "Satorra-Bentler", se = "robust.sem", check.gradient = FALSE, verbose = FALSE)
   expect_option("v =~ x1 + a * x2 + b * x3 + x4", constraints = "a == b", meanstructure = "default")
   expect_option("v =~ 1 * x1 + x2 + x3 + x4", auto.var = TRUE, type = "lavaan")

@@ -4,7 +4,7 @@ mixed[items] <- lapply(mixed[items], function(x) findInterval(x, quantile(x, c(0
 scaled <- c("npar", "df", "chisq", "baseline.df", "chisq.scaled", "cfi.scaled", "rmsea.scaled", "srmr", "gfi")
 
 expect_mixed <- function(model, data = mixed, ordered = items, ...) {
-  ours <- nativesem::nsem_sem(model, data, ordered = ordered, ...)
+  ours <- do.call(nativesem::nsem_sem, c(list(model, data, ordered = ordered, ...), get("ordinal_options")))
   theirs <- suppressWarnings(lavaan::sem(model, data, ordered = ordered, ...))
   get("expect_as_lavaan")(ours, theirs, scaled, model)
   list(ours = ours, theirs = theirs)
@@ -40,9 +40,17 @@ test_that("their scores, modification indices and standardised solution agree, a
 test_that("the observed bread is the Hessian of lavaan's objective", {
   theirs <- cfa(two_factors, mixed, ordered = items)
   half <- solve(lavInspect(theirs, "hessian"), t(lavInspect(theirs, "delta")) %*% lavInspect(theirs, "wls.v"))
-  expected <- diag(half %*% lavInspect(theirs, "gamma") %*% t(half)) * 300 / 301^2
-  ours <- nsem_cfa(two_factors, mixed, ordered = items, information.bread = "observed")
+  expected <- diag(half %*% lavInspect(theirs, "gamma") %*% t(half)) / 300
+  mixing <- ordinal_options$information.mixed
+  ours <- nsem_cfa(two_factors, mixed, ordered = items, information.bread = "observed", information.mixed = mixing)
   expect_equal(diag(vcov(ours))[names(expected)], expected, tolerance = 2e-3)
+})
+
+test_that("with the observed information, continuous variables have the errors that need no normality", {
+  fit <- nsem_sem("x1 ~~ x5 + x6; x5 ~~ x6", mixed, ordered = "x1", information.mixed = "observed")
+  centred <- scale(mixed[c("x5", "x6")], scale = FALSE)
+  products <- cbind("x5~~x6" = centred[, 1] * centred[, 2], "x6~~x6" = centred[, 2]^2, "x6~1" = centred[, 2])
+  expect_equal(vcov(fit)[colnames(products), colnames(products)], cov(products) / 301, tolerance = 1e-5)
 })
 
 test_that("an incomplete covariate is never dropped unasked", {

@@ -39,7 +39,8 @@ sweep_gaps <- function(type, model, data, options) {
   if (!lavaan::lavInspect(theirs, "converged") || !suppressWarnings(lavaan::lavInspect(theirs, "post.check"))) {
     return(NULL)
   }
-  ours <- suppressWarnings(do.call(paste0("nsem_", type), options, envir = asNamespace("nativesem")))
+  own <- if (!is.null(options$ordered)) get("ordinal_options")
+  ours <- suppressWarnings(do.call(paste0("nsem_", type), c(options, own), envir = asNamespace("nativesem")))
   # lintr does not see the test helpers.
   robust <- if (identical(options$estimator, "MLM")) c("chisq.scaled", "cfi.scaled", "cfi.robust", "rmsea.robust")
   others <- if (!is.null(options$ordered)) c("chisq.scaled", "cfi.scaled", "rmsea.scaled") else "logl"

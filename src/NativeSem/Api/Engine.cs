@@ -22,9 +22,9 @@ public static class Engine
 
             return Spelling.Apply(run(new Request(parsed, tables, new Work(threads, progress))), host);
         }
-        catch (SemException refusal) when (Spelling.Apply(refusal.Message, host) != refusal.Message)
+        catch (SemException refusal) when (Spelling.OfRefusal(refusal.Message, host) != refusal.Message)
         {
-            throw new SemException(Spelling.Apply(refusal.Message, host));
+            throw new SemException(Spelling.OfRefusal(refusal.Message, host));
         }
     }
 

@@ -12,12 +12,19 @@ internal static class ContainerMemory
         foreach (string[] entry in Lines(membership).Select(line => line.Split(':', 3)))
         {
             // Version 2 names no controller. In a container the tree may start at the group itself.
-            if (entry is [_, string controllers, string group] && (controllers.Length == 0 || controllers.Split(',').Contains("memory")))
+            if (
+                entry is [_, string controllers, string group]
+                && (controllers.Length == 0 || controllers.Split(',').Contains("memory"))
+            )
             {
-                (string tree, string file) = controllers.Length == 0 ? (mount, "memory.max") : ($"{mount}/memory", "memory.limit_in_bytes");
+                (string tree, string file) =
+                    controllers.Length == 0 ? (mount, "memory.max") : ($"{mount}/memory", "memory.limit_in_bytes");
                 for (string? folder = group; folder is not null; folder = Path.GetDirectoryName(folder))
                 {
-                    least = Lines($"{tree}{folder}/{file}") is [string text] && ulong.TryParse(text, out ulong bytes) ? Math.Min(least, bytes) : least;
+                    least =
+                        Lines($"{tree}{folder}/{file}") is [string text] && ulong.TryParse(text, out ulong bytes)
+                            ? Math.Min(least, bytes)
+                            : least;
                 }
             }
         }

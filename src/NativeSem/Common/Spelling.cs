@@ -60,6 +60,12 @@ internal static partial class Spelling
             : text;
     }
 
+    /// <summary>The same for a refusal, which may end with two lines that show a spot in the model.</summary>
+    public static string OfRefusal(string message, string? host) =>
+        message.Split('\n') is [_, .., string shown, string caret] lines && caret.TrimStart(' ') == "^"
+            ? $"{Apply(string.Join('\n', lines[..^2]), host)}\n{Apply(shown, null)}\n{caret}"
+            : Apply(message, host);
+
     /// <summary>How to declare a column's codes, which are written as numbers or in double quotes.</summary>
     public static string Declare(string column, IReadOnlyList<string> codes) =>
         $"na.values = list({(PlainName().IsMatch(column) ? column : $"`{column}`")} = "

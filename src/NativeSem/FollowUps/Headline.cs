@@ -21,6 +21,8 @@ internal sealed record IndexSet(string Suffix, string Title)
 /// <summary>The one test and the one set of indices to report. Everything that shows a fit leads with them.</summary>
 internal sealed class Headline(StoredFit fit)
 {
+    public const string PlainTest = "test of fit";
+
     /// <summary>The sets that are worth showing, with the one to report first.</summary>
     public IndexSet[] Sets { get; } =
     [.. Ranked(fit).Where(set => fit.Applies("rmsea" + set.Suffix)).OrderBy(set => !set.IsIn(fit))];
@@ -41,7 +43,7 @@ internal sealed class Headline(StoredFit fit)
             ".residual" => "residual-based test",
             ".residual.yb" => "small-sample residual-based test",
             _ when fit.Applies("pvalue.bollen.stine") => "Bollen-Stine test",
-            _ => fit.Setting("pool") == "estimates" ? $"{fit.Setting("pool.test")} test" : "chi-square test",
+            _ => fit.Setting("pool") == "estimates" ? $"{fit.Setting("pool.test")} test" : PlainTest,
         };
 
     /// <summary>The names of that test's statistic, degrees of freedom and p value among the measures.</summary>
@@ -134,14 +136,12 @@ internal sealed class Headline(StoredFit fit)
         return page.Lines;
     }
 
-    private string Listed(string[] measures) =>
-        string.Join(
-            ", ",
-            measures.Select(name =>
-                $"{name} = "
-                + $"{(name.StartsWith("df", StringComparison.Ordinal) ? TextPage.Whole(fit.Measure(name)) : TextPage.Decimal(fit.Measure(name)))}"
-            )
-        );
+    private string Listed(string[] measures) => string.Join(", ", measures.Select(name => $"{name} = {Shown(name)}"));
+
+    private string Shown(string measure) =>
+        measure.StartsWith("df", StringComparison.Ordinal)
+            ? TextPage.Whole(fit.Measure(measure))
+            : TextPage.Decimal(fit.Measure(measure));
 
     // With nothing missing there is nothing to correct.
     private static IndexSet[] Ranked(StoredFit fit) =>

@@ -58,6 +58,20 @@ internal sealed class InvarianceSequence(Plan configural)
             );
         }
 
+        if (!configural.HasMeans && !configural.Data.IsOrdinal)
+        {
+            shown.Remove("intercepts");
+            Notes.Add("The model has no means, so its intercepts are not tested.");
+        }
+
+        if (
+            rows.Where(row => row is { Free: true, Label.Length: > 0 }).Select(row => $"{row.Cell}").ToArray()
+            is [_, ..] labelled
+        )
+        {
+            Notes.Add($"Parameters with labels follow their labels at every step: {Wording.Names(labelled)}.");
+        }
+
         if (configural.Data.IsOrdinal && configural.Route.Method.Scaling is not null)
         {
             Notes.Add(
@@ -95,6 +109,26 @@ internal sealed class InvarianceSequence(Plan configural)
         {
             throw new SemException(
                 "A study of invariance needs a model with factors, and two or more groups in the option group."
+            );
+        }
+
+        if (configural.Route.Method.Test == "none")
+        {
+            throw new SemException("A study of invariance needs the tests that test = 'none' leaves out.");
+        }
+
+        if (
+            Array.Find(rows, row =>
+                row.User
+                && configural.Data.Ordinal.Contains(row.Lhs)
+                && (row.IsVariance || row.Op is Operator.Intercept or Operator.Scale)
+            )
+            is Parameter own
+        )
+        {
+            throw new SemException(
+                $"invariance() sets the intercepts and scales of ordinal items itself, so leave '{own.Cell}' out of "
+                    + "the model. To keep one free across groups, name it in group.partial."
             );
         }
 

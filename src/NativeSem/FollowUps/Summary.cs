@@ -24,7 +24,7 @@ internal sealed class Summary(StoredFit fit)
 
             Test("Model Test User Model:", "");
             Remark(
-                fit.Measure("df") > 0 && headline.TestName != "chi-square test"
+                fit.Measure("df") > 0 && headline.TestName != Headline.PlainTest
                     ? $"Report the {headline.TestName}."
                     : ""
             );

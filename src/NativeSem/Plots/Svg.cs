@@ -11,7 +11,9 @@ internal static class Svg
         static string Paint(string colour) => colour.Length == 0 ? "none" : colour;
         string Y(double y) => N(figure.Height - y);
         (Panel page, string width, string height) = (figure.Flat().Panels[0], N(figure.Width), N(figure.Height));
-        yield return $"<svg xmlns='http://www.w3.org/2000/svg' width='{width}pt' height='{height}pt' viewBox='0 0 {width} {height}' font-family='Helvetica, Arial, sans-serif' style='max-width:100%;height:auto' role='img'>";
+        yield return $"<svg xmlns='http://www.w3.org/2000/svg' width='{width}pt' height='{height}pt' "
+            + $"viewBox='0 0 {width} {height}' font-family='Helvetica, Arial, sans-serif' "
+            + "style='max-width:100%;height:auto' role='img'>";
         yield return $"<rect width='{width}' height='{height}' fill='{Colours.White}'/>";
         foreach ((Box box, string fill) in page.Cells)
         {

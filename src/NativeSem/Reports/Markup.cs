@@ -70,8 +70,10 @@ internal abstract class Markup
 
         public override IEnumerable<string> Table(TextTable table)
         {
+            string Cell(string tag, string text, bool isFirst) =>
+                $"<{tag} style=\"text-align:{(isFirst ? "left" : "right;white-space:nowrap")}\">{Escape(text)}</{tag}>";
             string Row(string tag, string[] cells) =>
-                $"<tr>{string.Concat(cells.Select((cell, j) => $"<{tag} style=\"text-align:{(j == 0 ? "left" : "right")}\">{Escape(cell)}</{tag}>"))}</tr>";
+                $"<tr>{string.Concat(cells.Select((text, j) => Cell(tag, text, j == 0)))}</tr>";
             return
             [
                 "<table cellpadding=\"3\">"

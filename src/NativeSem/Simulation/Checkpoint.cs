@@ -116,7 +116,9 @@ internal sealed class Checkpoint : IDisposable
 
     // Windows' sharing and lock violations, and EWOULDBLOCK.
     private static bool IsLock(IOException error) =>
-        OperatingSystem.IsWindows() ? (error.HResult & 0xFFFF) is 32 or 33 : error.HResult == (OperatingSystem.IsLinux() ? 11 : 35);
+        OperatingSystem.IsWindows()
+            ? (error.HResult & 0xFFFF) is 32 or 33
+            : error.HResult == (OperatingSystem.IsLinux() ? 11 : 35);
 
     private (string?, long?) ReadHeader(string line)
     {

@@ -54,7 +54,7 @@ public sealed class ReportTests
     [InlineData("'missing': 'two.stage', 'aux': 'z1'", ".residual", "Browne")]
     [InlineData("'missing': 'robust.two.stage'", ".scaled", "Satorra")]
     [InlineData("'estimator': 'FIGLS'", "", "Rhemtulla")]
-    [InlineData("'missing': 'listwise', 'estimator': 'WLSMV'", ".scaled", "listwise deletion")]
+    [InlineData("'missing': 'listwise', 'estimator': 'WLSMV'", ".scaled", "Listwise deletion")]
     public void TheParagraphGivesTheTestThatIsValidForTheMethod(string options, string suffix, string phrase)
     {
         Fitted fit = Calls.Fit(Samples.TwoFactors, options, Samples.Survey());

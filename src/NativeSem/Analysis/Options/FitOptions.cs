@@ -121,6 +121,17 @@ internal sealed record FitOptions(Options Given)
             "observed"
         ) == "observed";
 
+    public bool ObservedMoments { get; } =
+        Given.Choice(
+            new(
+                "information.mixed",
+                "For [continuous variables beside ordinal ones](ordinal.md#the-method); lavaan 0.7-3 takes `observed`",
+                "`first.order`"
+            ),
+            "first.order",
+            "observed"
+        ) == "observed";
+
     public bool? Means { get; init; } =
         Given.Flag(new("meanstructure", "Means are modelled", "True with groups, and always under FIML and two-stage"));
 

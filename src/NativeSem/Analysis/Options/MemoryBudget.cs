@@ -7,7 +7,7 @@ internal readonly record struct MemoryBudget(double? Megabytes)
 {
     private static readonly Lazy<double> Cap = new(() => ContainerMemory.Cap());
 
- public static MemoryBudget Read(Options options) =>
+    public static MemoryBudget Read(Options options) =>
         options.Number(
             new("memory.mb", "A step that would need more is left out, with a warning", "Half of the available memory")
         )
@@ -39,6 +39,10 @@ internal readonly record struct MemoryBudget(double? Megabytes)
         Math.Clamp(cap - Math.Max(resident - heap, 0), 0, heapLimit);
 
     private static double Available() =>
-        Available(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, Cap.Value, double.IsFinite(Cap.Value) ? Environment.WorkingSet : 0,
-            Math.Max(GC.GetTotalMemory(false), GC.GetGCMemoryInfo().TotalCommittedBytes));
+        Available(
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+            Cap.Value,
+            double.IsFinite(Cap.Value) ? Environment.WorkingSet : 0,
+            Math.Max(GC.GetTotalMemory(false), GC.GetGCMemoryInfo().TotalCommittedBytes)
+        );
 }

@@ -1,5 +1,6 @@
 using NativeSem.Analysis;
 using NativeSem.Data;
+using NativeSem.Inference;
 using NativeSem.Numerics;
 using NativeSem.Reports;
 
@@ -35,11 +36,11 @@ internal sealed class MethodsText(StoredFit fit)
 
     private IEnumerable<string> Rows()
     {
+        IEnumerable<string> sizes = fit.Labels.Select(
+            (label, g) => $"{Shown(label)}: {TextPage.Whole(fit.Tables["groups"]["nobs"][g])}"
+        );
         string groups =
-            fit.Status("groups") < 2
-                ? ""
-                : $" in {Count(fit.Status("groups"), "group")} "
-                    + $"({Wording.List(fit.Labels.Select((label, g) => $"{Shown(label)}: {TextPage.Whole(fit.Tables["groups"]["nobs"][g])}"))})";
+            fit.Status("groups") < 2 ? "" : $" in {Count(fit.Status("groups"), "group")} ({Wording.List(sizes)})";
         string source = fit.Tables.Find("given.sample.cov") is null ? "" : "the sample moments of ";
         yield return $"The {(fit.Table.HasLevels ? "two-level " : "")}model was fitted with NativeSem "
             + $"{Shown(fit.Setting("version"))} to {source}{Count(fit.Status("nobs"), "row")}{groups}.";
@@ -51,8 +52,9 @@ internal sealed class MethodsText(StoredFit fit)
 
         if (fit.Status("rows.dropped") > 0)
         {
-            yield return "It leaves out "
-                + $"{Count(fit.Status("rows.dropped"), fit.Setting("missing") == "listwise" ? "incomplete row" : "further row")}{(fit.Setting("missing") == "listwise" ? " (listwise deletion)" : "")}.";
+            yield return fit.Setting("missing") == "listwise"
+                ? $"Listwise deletion left out {Count(fit.Status("rows.dropped"), "incomplete row")}."
+                : $"It leaves out {Count(fit.Status("rows.dropped"), "further row")}.";
         }
 
         if (fit.Tables.Find("design") is Table design)
@@ -108,8 +110,12 @@ internal sealed class MethodsText(StoredFit fit)
                 !plan.Options.StdOv
                 && plan.Data.Samples.All(other => other.Zip(first).All(pair => pair.First.Count == pair.Second.Count));
             double share = own.Sum(j => Enumerable.Range(0, first.Count).Sum(g => Drawn(g, j))) / (rows * own.Length);
-            yield return $"Missing values were imputed {plan.Imputations} "
-                + $"times{(isExact ? $"; {Percent(share)} of the values of the model's variables differ between the imputations" : "")}.";
+            yield return $"Missing values were imputed {plan.Imputations} times.";
+            if (isExact)
+            {
+                yield return $"Of the values of the model's variables, {Percent(share)} differ between the "
+                    + "imputations.";
+            }
             yield break;
         }
 
@@ -169,8 +175,7 @@ internal sealed class MethodsText(StoredFit fit)
         : fit.IsIncomplete && missing != "pairwise"
             ? "The model was estimated by full-information maximum likelihood "
                 + $"{Cite(Source.Fiml).Replace("(", $"(FIML{(estimator == "ML" ? "" : $", {estimator}")}; ")}."
-        : $"The model was estimated by {by} "
-            + $"({estimator}){(fit.IsIncomplete ? ", from the rows that observe each pair of variables (pairwise deletion)" : "")}.";
+        : $"The model was estimated by {by} " + $"({estimator}){(fit.IsIncomplete ? ", with pairwise deletion" : "")}.";
         if (fit.IsIncomplete)
         {
             yield return "This assumes that values are missing "
@@ -237,7 +242,9 @@ internal sealed class MethodsText(StoredFit fit)
         string pooled = pooling is not null && source != pooling
                 ? $", pooled by {fit.Setting("pool.test")} {Cite(pooling)},"
                 : "",
-            probability = Figures.Probability(fit.Measure(p));
+            probability = source == Source.BollenStine && fit.Measure(p) == 0
+                ? $"< 1/{fit.Plan.Options.Draws ?? Draws.DefaultCount}"
+                : Figures.Probability(fit.Measure(p));
         yield return $"The {headline.TestName}{(source is null ? "" : " " + Cite(source))}{pooled} gave "
             + $"{Markup.ChiSquare}({TextPage.Whole(Math.Round(fit.Measure(df), 2))}) = "
             + $"{Wording.Number(fit.Measure(statistic), "F2")}, p {(probability[0] == '.' ? "= " : "")}{probability}.";

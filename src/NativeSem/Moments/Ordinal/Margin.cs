@@ -23,7 +23,16 @@ internal sealed class Margin
     /// <param name="covariates">A row for each, centred.</param>
     /// <param name="weights">The sampling weights of the rows, if they differ.</param>
     /// <param name="where">The sample, for messages.</param>
-    public Margin(string name, double[] values, OrdinalItem? item, Matrix covariates, double[]? weights, string where)
+    /// <param name="observed">Whether a continuous variable's influences use the observed information.</param>
+    public Margin(
+        string name,
+        double[] values,
+        OrdinalItem? item,
+        Matrix covariates,
+        double[]? weights,
+        string where,
+        bool observed
+    )
     {
         (Name, x, categories, locations) = (name, covariates, item?.Categories, item is null ? 1 : item.Count - 1);
         int padded = Vectors.Padded(Rows);
@@ -51,12 +60,14 @@ internal sealed class Margin
             Add(ref scores[0, row], scores.Stride, row, Seen[row] ? 1 : 0, byUpper[row], byLower[row]);
         }
 
-        // As in Muthén (1984) and lavaan, the information is the cross-product of the scores.
-        Influence = Product.Of(
-            Cholesky.Try(Product.Symmetric(Weighted(scores), scores.T), 1e-12)?.Inverse() ?? throw Separated(where),
-            scores
-        );
+        // In Muthén (1984) the information is the cross-product of the scores.
+        UsesHessian = observed && !IsOrdinal;
+        Matrix information = UsesHessian ? LinearInformation() : Product.Symmetric(Weighted(scores), scores.T);
+        Influence = Product.Of(Cholesky.Try(information, 1e-12)?.Inverse() ?? throw Separated(where), scores);
     }
+
+    /// <summary>Whether its influences, and those of its correlations, hold without normality.</summary>
+    public bool UsesHessian { get; }
 
     public string Name { get; }
 
@@ -198,11 +209,21 @@ internal sealed class Margin
         return (byUpper, byLower);
     }
 
-    private double[]? Linear(double[] values)
-    {
-        Matrix design = Matrix.Of(x.Rows + 1, Rows, (k, row) => !Seen[row] ? 0
+    private Matrix Design() => Matrix.Of(x.Rows + 1, Rows, (k, row) => !Seen[row] ? 0
             : k == 0 ? 1
             : x[k - 1, row]);
+
+    private Matrix LinearInformation()
+    {
+        (Matrix design, Matrix information) = (Design(), new(x.Rows + 2, x.Rows + 2));
+        Product.Symmetric(Weighted(design), design.T).Scale(1 / Variance).CopyTo(information.Corner(x.Rows + 1));
+        information[x.Rows + 1, x.Rows + 1] = Weights.Sum() / (2 * Variance * Variance);
+        return information;
+    }
+
+    private double[]? Linear(double[] values)
+    {
+        Matrix design = Design();
         double[] y = [.. values.Select(value => double.IsNaN(value) ? 0 : value)];
         Matrix weighted = Weighted(design);
         if (

@@ -47,17 +47,48 @@ internal sealed class MarginPair
     {
         double[] scores = new double[first.Rows];
         Array.ForEach(rows, row => scores[row] = slopes[0][row]);
-        double[] weighted = new double[scores.Length];
-        Vectors.Multiply(weighted, scores, first.Weights.AsSpan(0, scores.Length));
-        double information = Vectors.Dot(weighted, scores);
-        double[] through = Vectors.Sum(
-            first.Influence.Combine(first.Gradient(weighted, slopes[1], slopes[2])),
-            1,
-            second.Influence.Combine(second.Gradient(weighted, slopes[3], slopes[4]))
-        );
+        (double information, double[] ofFirst, double[] ofSecond) = second.UsesHessian
+            ? Hessian()
+            : CrossProducts(scores);
+        double[] through = Vectors.Sum(first.Influence.Combine(ofFirst), 1, second.Influence.Combine(ofSecond));
         Vectors.Add(scores, -1, through);
         Vectors.Scale(scores, 1 / information);
         return scores;
+    }
+
+    // The information about the correlation, and that which it shares with each margin.
+    private (double Own, double[] First, double[] Second) CrossProducts(double[] scores)
+    {
+        double[] weighted = new double[scores.Length];
+        Vectors.Multiply(weighted, scores, first.Weights.AsSpan(0, scores.Length));
+        return (
+            Vectors.Dot(weighted, scores),
+            first.Gradient(weighted, slopes[1], slopes[2]),
+            second.Gradient(weighted, slopes[3], slopes[4])
+        );
+    }
+
+    // The same from central differences of the gradient in the correlation.
+    private (double Own, double[] First, double[] Second) Hessian()
+    {
+        (double step, double[] weights) = (1e-4 * (1 - Math.Abs(Correlation)), new double[first.Rows]);
+        Array.ForEach(rows, row => weights[row] = first.Weights[row] / (2 * step));
+        (double Own, double[] First, double[] Second) At(double rho)
+        {
+            Evaluate(rho);
+            return (
+                rows.Sum(row => weights[row] * slopes[0][row]),
+                first.Gradient(weights, slopes[1], slopes[2]),
+                second.Gradient(weights, slopes[3], slopes[4])
+            );
+        }
+
+        var (below, above) = (At(Correlation - step), At(Correlation + step));
+        return (
+            below.Own - above.Own,
+            Vectors.Difference(below.First, above.First),
+            Vectors.Difference(below.Second, above.Second)
+        );
     }
 
     // The secant method inside a bracket, from the correlation of the expected residuals.

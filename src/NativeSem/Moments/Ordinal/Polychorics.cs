@@ -24,12 +24,14 @@ internal static class Polychorics
     /// <param name="scales">The categories of its ordinal variables.</param>
     /// <param name="where">The sample, for messages.</param>
     /// <param name="work">The call.</param>
+    /// <param name="observed">See <see cref="Margin.UsesHessian"/>.</param>
     public static OrdinalMoments Estimate(
         Sample sample,
         OrdinalLayout layout,
         IReadOnlyList<OrdinalScale> scales,
         string where,
-        Work work
+        Work work,
+        bool observed = false
     )
     {
         (int p, int rows) = (sample.Columns.Count, sample.Count);
@@ -50,7 +52,7 @@ internal static class Polychorics
         // Items alone need only their tables.
         Margin?[] margins = work.Map(p, layout.Ordinal.Length == p ? 0 : 5e3 * rows * p, j =>
             layout.Ordinal.Length < p && layout.Responses.Contains(j)
-                ? new Margin(sample.Names[j], Standard(j), items[j], x, sample.Design?.Weights, where)
+                ? new Margin(sample.Names[j], Standard(j), items[j], x, sample.Design?.Weights, where, observed)
                 : null
         );
         Term Estimated(MomentKey key) =>

@@ -24,7 +24,9 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
         MostPanels = 12,
         MostDefinitions = 6;
 
-    /// <summary>A row of items that is wider than 13 inches becomes a column.</summary>
+    /// <summary>
+    /// A row of items that is wider than 13 inches becomes a column; with long names, at half of that.
+    /// </summary>
     private const double WidestRow = 936;
 
     private readonly ParameterTable table = fit.Table;
@@ -79,6 +81,12 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
         }
 
         Panel[] panels = Drawn(graphs);
+        if (!table.HasLevels)
+        {
+            // Groups share their limits, so that their variables line up.
+            var limits = Box.Of([.. panels.SelectMany(panel => panel.Limits.Corners)]);
+            panels = Array.ConvertAll(panels, panel => panel with { Limits = limits });
+        }
         return Page(
             [.. panels.Zip(groups, (panel, group) => panel with { Title = table.GroupCount > 1 ? Title(group) : "" })],
             Caption(estimates, standard)
@@ -153,24 +161,26 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
         bool sideways = choices.Direction is string direction
             ? direction == "right"
             : graph.Paths.Any(path => path.Op == Operator.Regression)
-                || Box.Of([.. graph.Vertices.Select(vertex => vertex.At)]).Width > WidestRow;
+                || Box.Of([.. graph.Vertices.Select(vertex => vertex.At)]).Width
+                    > (
+                        graph.Vertices.Any(vertex => vertex is { IsLatent: false, Width: > 60 })
+                            ? WidestRow / 2
+                            : WidestRow
+                    );
         new RowLayout(graph, sideways, stretch).Place();
     }
 
     private string[] Caption(Estimate[] estimates, double[] standard)
     {
         (Headline headline, int first) = (new(fit), table.Parameters.Count);
+        string Defined(int row) => Number(isStandard ? standard[row] : estimates[row].Value, estimates[row]);
         string Index(string name) => Figures.Rounded(headline.Lead!.Of(fit, name), 3, withZero: false);
         return
         [
             isStandard ? "Standardised estimates." : "Unstandardised estimates.",
             .. table
                 .Definitions.Take(MostDefinitions)
-                .Select(
-                    (definition, i) =>
-                        $"{Label.Shown(definition.Name)} = "
-                        + $"{Number(isStandard ? standard[first + i] : estimates[first + i].Value, estimates[first + i])}."
-                ),
+                .Select((definition, i) => $"{Label.Shown(definition.Name)} = {Defined(first + i)}."),
             table.Parameters.Any(row => row is { Op: <= Operator.Regression, Free: false, Value: not 0 })
                 ? "Dashed paths are fixed."
                 : "",

@@ -41,7 +41,8 @@ internal sealed class OrdinalErrors(Plan plan, FirstStage stage) : MomentErrors(
             }
         });
 
-        BorderedFactor? factor = Factor(fit, Bordered.Of(hessian.AddTranspose()));
+        // lavaan 0.7-3 takes the Hessian of an objective that weighs by N − 1 over N.
+        BorderedFactor? factor = Factor(fit, Bordered.Of(hessian.AddTranspose().Scale(Stage.Count / Stage.Rows)));
         return factor?.Unwhiten(factor.Whiten(Bordered.Of(expected.Meat.Dense())));
     }
 }

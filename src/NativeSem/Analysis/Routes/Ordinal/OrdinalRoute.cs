@@ -68,7 +68,14 @@ internal record OrdinalRoute(Method Method) : Route(Method)
                     [.. sample.Units.Scale.Select((scale, j) => layout.IsOrdinal(j) ? 1 : scale)]
                 )
             );
-            OrdinalMoments moments = Polychorics.Estimate(sample, layout, plan.Data.Scales, place, plan.Work);
+            OrdinalMoments moments = Polychorics.Estimate(
+                sample,
+                layout,
+                plan.Data.Scales,
+                place,
+                plan.Work,
+                plan.Options.ObservedMoments
+            );
             warnings.AddRange(moments.Warnings);
             return new(
                 sample.Count,
