@@ -12,7 +12,7 @@ the imputed values of some columns, and finds the shift at which each conclusion
 nsem_calibrate(fit, draws = NULL, seed = NULL, ...)
 nsem_sensitivity(model, data, shift = NULL, m = NULL, ...)
 \method{print}{nsem_sensitivity}(x, ...)
-\method{plot}{nsem_sensitivity}(x, terms = NULL, ...)
+\method{plot}{nsem_sensitivity}(x, terms = NULL, ..., file = NULL)
 }
 \arguments{
 \item{fit}{A fit from \code{\link{nsem_sem}}.}
@@ -22,6 +22,7 @@ nsem_sensitivity(model, data, shift = NULL, m = NULL, ...)
 \item{m}{The number of imputations.}
 \item{x}{A result of \code{nsem_sensitivity}.}
 \item{terms}{The labels or terms to draw, such as \code{"y ~ x"}.}
+\item{file}{A PDF, PNG or SVG file to draw into.}
 \item{...}{For \code{nsem_sensitivity}: \code{shift.variables}, \code{shift.group}, \code{level}, and the options of
 \code{\link{nsem_impute}} and \code{\link{nsem_sem}}. Both take \code{threads} and \code{progress}.}
 }

@@ -10,7 +10,7 @@ never change. One seed gives the same imputations for any number of threads.
 \usage{
 nsem_impute(data, m = NULL, method = NULL, seed = NULL, ...)
 nsem_as_mids(imputations)
-\method{plot}{nsem_imputations}(x, type = c("trace", "density"), variables = NULL, ...)
+\method{plot}{nsem_imputations}(x, type = c("trace", "density"), variables = NULL, ..., file = NULL)
 }
 \arguments{
 \item{data}{A data frame, or a matrix with column names.}
@@ -18,6 +18,7 @@ nsem_as_mids(imputations)
 \item{method}{\code{"norm"}, \code{"pmm"}, \code{"probit"} or \code{"joint"}, or a named vector of them by column,
 which may also hold \code{"polyreg"}. By default it follows each column's type.}
 \item{seed}{By default a fresh one, which is reported. R's random state is left alone.}
+\item{file}{A PDF, PNG or SVG file to draw into.}
 \item{...}{\code{variables}, \code{aux}, \code{group}, \code{ordered}, \code{iterations}, \code{donors},
 \code{na.values}, \code{threads} and \code{progress}.}
 \item{x, imputations}{Imputations.}

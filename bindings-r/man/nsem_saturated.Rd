@@ -10,10 +10,11 @@ coverage, runs Little's MCAR test, and ranks candidate auxiliary variables.
 \usage{
 nsem_saturated(data, ...)
 nsem_missingness(data, ...)
-\method{plot}{nsem_missingness}(x, type = c("patterns", "coverage"), most = 30, ...)
+\method{plot}{nsem_missingness}(x, type = c("patterns", "coverage"), most = 30, ..., file = NULL)
 }
 \arguments{
 \item{data}{A data frame, or a matrix with column names.}
+\item{file}{A PDF, PNG or SVG file to draw into.}
 \item{...}{\code{variables} (by default every column), \code{aux}, \code{na.values} and \code{threads}. For
 \code{nsem_saturated} also \code{composites}, \code{group}, \code{fmi = TRUE}, and \code{acov = TRUE} with
 \code{information} and \code{robust}.}

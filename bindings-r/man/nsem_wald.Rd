@@ -22,6 +22,7 @@ the same data, and \code{method}. Each also takes \code{threads} and \code{progr
 \value{
 \code{nsem_wald} gives \code{chisq}, \code{df} and \code{pvalue}; for imputations \code{F} and \code{df2}. The others
 give data frames. That of \code{nsem_intervals} has the attributes \code{requested}, \code{failed} and \code{seed}.
+That of \code{anova} ends with the changes in RMSEA and CFI, and \code{test} says whether a difference is scaled.
 }
 \examples{
 fit <- nsem_sem("Temp ~ a * Wind; Ozone ~ b * Temp; indirect := a * b", airquality)

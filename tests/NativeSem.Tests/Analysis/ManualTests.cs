@@ -61,6 +61,8 @@ public sealed class ManualTests
     [InlineData("compare")]
     [InlineData("intervals")]
     [InlineData("diagram")]
+    [InlineData("reliability")]
+    [InlineData("report")]
     [InlineData("saturated")]
     [InlineData("missingness")]
     public void Every_option_of_an_operation_is_in_its_row(string operation)
