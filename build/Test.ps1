@@ -27,8 +27,19 @@ function Test-CManual {
 
 $CTestSupport = 'tests/c/support.c', 'tests/c/runner.c', 'examples/c/csv.c'
 
-function Get-CTestArgument([IO.FileInfo] $Test) {
-    if ($Test.BaseName -eq 'test_loading') { Get-RunnableLevel | Where-Object { $_ -in $Levels } }
+# Runs the tests two at a time. The block compiles one, and gives the command that starts it.
+function Invoke-CTest([IO.FileInfo[]] $Tests, [scriptblock] $Compile) {
+    $runs = foreach ($test in $Tests) {
+        $runnable = Get-RunnableLevel | Where-Object { $_ -in $Levels -and $test.BaseName -eq 'test_loading' }
+        @{ Name = $test.Name; Command = @(& $Compile $test) + @($runnable) }
+    }
+    $failed = $runs | ForEach-Object -ThrottleLimit 2 -Parallel {
+        $program, $arguments = $_.Command[0], @($_.Command | Select-Object -Skip 1)
+        $output = & $program @arguments 2>&1 | Out-String
+        if ($LASTEXITCODE -ne 0) { $_.Name }
+        Write-Host "$($_.Name)`n$($output.TrimEnd())"
+    }
+    if ($failed) { throw "These failed: $failed" }
 }
 
 function Test-C {
@@ -37,10 +48,8 @@ function Test-C {
     if ($IsWindows) { return }
     Test-Export
     if ($IsLinux) { Test-Glibc (Get-ChildItem "$Lib/*.so").FullName }
-    foreach ($test in Get-ChildItem tests/c/test_*.c) {
-        Write-Host $test.Name
-        $program = Build-CProgram $test.BaseName ($CTestSupport + $test.FullName) -Flags '-Werror', '-Iexamples/c', '-ldl'
-        Invoke-Program $program (Get-CTestArgument $test)
+    Invoke-CTest (Get-ChildItem tests/c/test_*.c) {
+        Build-CProgram $args[0].BaseName ($CTestSupport + $args[0].FullName) -Flags '-Werror', '-Iexamples/c', '-ldl'
     }
 }
 

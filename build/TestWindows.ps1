@@ -59,10 +59,8 @@ function Test-Windows {
     $archive = "$WindowsWork/unpacked/nativesem-$Version-win-x64"
     Use-Wine {
         Assert-MainJob wine, (Build-WindowsProgram bfi 'examples/c/bfi.c', 'examples/c/csv.c' $archive), examples/data/bfi.csv
-        foreach ($test in Get-ChildItem tests/c/test_*.c -Exclude test_fork.c) {
-            Write-Host $test.Name
-            $program = Build-WindowsProgram $test.BaseName ($CTestSupport + $test.FullName) $archive
-            Invoke-Program wine $program (Get-CTestArgument $test)
+        Invoke-CTest (Get-ChildItem tests/c/test_*.c -Exclude test_fork.c) {
+            'wine', (Build-WindowsProgram $args[0].BaseName ($CTestSupport + $args[0].FullName) $archive)
         }
         Test-WindowsResult $archive
     }

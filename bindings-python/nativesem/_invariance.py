@@ -12,7 +12,7 @@ from ._operations import call
 from ._tables import Tables
 
 
-class Invariance(pd.DataFrame):
+class Invariance(pd.DataFrame):  # type: ignore[misc]
     """A frame with a row for each step. `fits` holds their fits by name, and `notes` says why a step has no test."""
 
     _metadata = ["fits", "notes"]

@@ -29,7 +29,7 @@ draw_page <- function(tables) {
   graphics::plot.window(c(0, size[["width"]]), c(0, size[["height"]]), asp = 1, xaxs = "i", yaxs = "i")
   scale <- 72 * graphics::par("pin")[1] / diff(graphics::par("usr")[1:2])
   cells <- tables[["cells"]]
-  if (length(cells$fill) > 0) graphics::rect(cells$left, cells$bottom, cells$right, cells$top, col = cells$fill, lty = 0)
+  graphics::rect(cells$left, cells$bottom, cells$right, cells$top, col = cells$fill, border = NA)
   draw_strokes(tables[["strokes"]], tables[["points"]], scale)
   labels <- as_frame(tables[["labels"]])
   for (alike in split(labels, paste(labels$align, labels$upright))) {

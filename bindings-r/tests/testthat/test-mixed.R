@@ -3,6 +3,9 @@ mixed <- transform(complete, pass = as.integer(x7 > 4))
 mixed[items] <- lapply(mixed[items], function(x) findInterval(x, quantile(x, c(0.2, 0.5, 0.8))))
 scaled <- c("npar", "df", "chisq", "baseline.df", "chisq.scaled", "cfi.scaled", "rmsea.scaled", "srmr", "gfi")
 
+# Like lavaan 0.6, we count each covariate in the mean of the squared residuals. lavaan 0.7-3 does not.
+if (utils::packageVersion("lavaan") >= "0.7.3") scaled <- setdiff(scaled, "srmr")
+
 expect_mixed <- function(model, data = mixed, ordered = items, ...) {
   ours <- do.call(nativesem::nsem_sem, c(list(model, data, ordered = ordered, ...), get("ordinal_options")))
   theirs <- suppressWarnings(lavaan::sem(model, data, ordered = ordered, ...))
@@ -20,8 +23,8 @@ test_that("ordinal variables beside continuous ones and covariates agree with la
   expect_mixed(mimic, with_holes(mixed, c("x1", "x9")), missing = "pairwise")
   expect_mixed("f =~ x1 + x2 + x3 + x9; f ~ ageyr + x4", conditional.x = FALSE, fixed.x = FALSE)
   expect_refused(nsem_sem(mimic, mixed, ordered = items, conditional.x = FALSE, fixed.x = FALSE), "only two values")
-  expect_mixed("x1 ~ a * ageyr; x4 ~ b * x1; pass ~ x4 + x1 + ageyr; ab := a * b", ordered = c("x1", "pass"),
-    parameterization = "theta"
+  expect_mixed("x1 ~ a * ageyr; x4 ~ b * x1; pass ~ x4 + x1 + ageyr; ab := a * b",
+    ordered = c("x1", "pass"), parameterization = "theta"
   )
 })
 

@@ -4,10 +4,10 @@ recorded_examples <- function() {
   # Some examples write files.
   home <- setwd(tempdir())
   on.exit(setwd(home))
-  calls <- list()
+  seen <- list2env(list(calls = list()))
   recorder <- function(type) {
     function(model, data = NULL, ...) {
-      calls[[length(calls) + 1]] <<- list(type = type, model = model, data = data, options = list(...))
+      seen$calls <- c(seen$calls, list(list(type = type, model = model, data = data, options = list(...))))
       stop("recorded")
     }
   }
@@ -20,7 +20,7 @@ recorded_examples <- function() {
       if (assigns) try(capture.output(quietly(eval(step, scope))), silent = TRUE)
     }
   }
-  calls
+  seen$calls
 }
 
 is_plain_example <- function(call) {
