@@ -29,10 +29,12 @@ function Get-FormerLibrary([string] $Name) {
 }
 
 function Get-StubSymbol {
+    # These are linked statically, as pthread_atfork is. Their shared versions were in other libraries.
+    $static = nm --defined-only (Find-SystemLibrary libc_nonshared.a) 2>$null | ForEach-Object { $_ -replace '.* ' }
     $stubs = @{}
     $GlibcLibraries | ForEach-Object { $stubs[$_] = @{} }
     foreach ($library in $GlibcLibraries) {
-        $symbols = @(Get-GlibcSymbol (Find-SystemLibrary $library))
+        $symbols = @(Get-GlibcSymbol (Find-SystemLibrary $library) | Where-Object { $_.Name -cnotin $static })
         $moved = @{}
         foreach ($symbol in $symbols) {
             if ($symbol.Version.Minor -in 32, 34) { $moved[$symbol.Name] = Get-FormerLibrary $symbol.Name }

@@ -90,8 +90,10 @@ function Build-Front {
             }
             else {
                 # The runtime cannot be unloaded, so neither can the library that holds its signal and fork handlers.
+                # An older glibc's locks do nothing until libpthread is loaded.
                 $linking = $IsMacOS ? ('-dynamiclib', '-install_name', "@rpath/$name", '-mmacosx-version-min=12.0') :
-                    ('-shared', "-Wl,-soname,$name,-z,nodelete,-z,defs", "-L$(Build-GlibcStub)", '-ldl', '-lm')
+                    ('-shared', "-Wl,-soname,$name,-z,nodelete,-z,defs", "-L$(Build-GlibcStub)", '-ldl', '-lm',
+                        '-Wl,--no-as-needed', '-l:libpthread.so.0')
                 Invoke-Program $CCompiler $CFlags -fPIC '-fvisibility=hidden' (Get-FrontSource) -o $name $linking
             }
             Copy-Atomically (Join-Path $PWD $name) $FrontLibrary

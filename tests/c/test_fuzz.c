@@ -134,11 +134,14 @@ static void refit(nsem_result *fit, const nsem_table *data, long round)
 static void follow_up(nsem_result *fit, const nsem_table *data, long round)
 {
     static const char *const operations[] = {"summary", "estimates", "corrections", "standardized", "rsquare",
-                                             "residuals", "modindices", "predict", "diagram"};
+                                             "residuals", "modindices", "predict", "diagram", "headline", "score",
+                                             "reliability", "report", "joint", "plot"};
     nsem_table *table = (nsem_table *)nsem_result_tables(fit) + draw(&state, (uint32_t)nsem_result_table_count(fit));
     spoil_table(table);
     nsem_fitted fitted = {fit, data, 1};
-    judge(nsem_follow_up(PICK(operations), NULL, &fitted, 1, NULL, 0, NULL, NULL, OUT), round, table->name);
+    const char *operation = PICK(operations);
+    const char *options = strcmp(operation, "plot") == 0 && draw(&state, 2) ? "{\"kind\": \"diagram\"}" : NULL;
+    judge(nsem_follow_up(operation, options, &fitted, 1, NULL, 0, NULL, NULL, OUT), round, table->name);
 }
 
 static void parameter_tables(void)
@@ -151,6 +154,28 @@ static void stored_fits(void)
     with_spoiled_fits(follow_up);
 }
 
+/* Each picture takes the tables of the operation before it. */
+static void pictures(void)
+{
+    static const char *const cases[][3] = {
+        {"missingness", NULL, "{\"kind\": \"patterns\"}"},
+        {"missingness", NULL, "{\"kind\": \"coverage\", \"format\": \"svg\"}"},
+        {"impute", "{\"m\": 2, \"iterations\": 3, \"seed\": 1}", "{\"kind\": \"trace\", \"format\": \"flat\"}"},
+        {"sensitivity", "{\"model\": \"x1 ~ x2\", \"m\": 2, \"shift\": {\"x1\": 1}, \"seed\": 1}",
+         "{\"kind\": \"sensitivity\"}"},
+    };
+    nsem_table *data = make_data(3, 40);
+    for (long round = 0; round < rounds / 3; round++) {
+        const char *const *chosen = PICK(cases);
+        nsem_result *result;
+        CHECK(nsem_call(chosen[0], chosen[1], data, 1, NULL, NULL, &result) == NSEM_OK);
+        int32_t count = nsem_result_table_count(result);
+        spoil_table((nsem_table *)nsem_result_tables(result) + draw(&state, (uint32_t)count));
+        judge(nsem_call("plot", chosen[2], nsem_result_tables(result), count, NULL, NULL, OUT), round, chosen[2]);
+        nsem_result_free(result);
+    }
+}
+
 int main(int argc, char **argv)
 {
     if (argc == 3) {
@@ -161,4 +186,5 @@ int main(int argc, char **argv)
     RUN(data_tables);
     RUN(parameter_tables);
     RUN(stored_fits);
+    RUN(pictures);
 }

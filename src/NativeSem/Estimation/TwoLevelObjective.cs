@@ -54,29 +54,8 @@ internal sealed class TwoLevelObjective(ClusteredRows data, Work work) : IObject
         );
 
     /// <summary>The observed information per row within directions, from central differences of the gradient.</summary>
-    public Matrix Hessian(ModelState state, Directions directions)
-    {
-        (Matrix basis, double[] steps) = (
-            directions.Basis ?? Matrix.Identity(directions.Count),
-            Elimination.UnitScales(Curvature(state, directions).Dense())
-        );
-        var hessian = new Matrix(directions.Count, directions.Count);
-        work.For(hessian.Rows, 1e3 * rows * hessian.Rows, i =>
-        {
-            foreach (double step in (double[])[1e-5 * steps[i], -1e-5 * steps[i]])
-            {
-                Evaluation? moved = MeanChart.Move(null, state, step, [.. basis.Row(i)]) is ModelState near
-                    ? Evaluate(near)
-                    : null;
-                Vectors.Add(
-                    hessian.Row(i),
-                    0.25 / step,
-                    moved is null ? Vectors.Filled(hessian.Rows, double.NaN) : basis.Times(moved.Gradient)
-                );
-            }
-        });
-        return hessian.AddTranspose();
-    }
+    public Matrix Hessian(ModelState state, Directions directions) =>
+        NumericHessian.Of(this, state, directions, Curvature(state, directions).Dense(), 1e3 * rows, work);
 
     /// <summary>The cross-products of the clusters' scores within directions, per row.</summary>
     public Matrix FirstOrder(ModelState state, Directions directions)

@@ -2,7 +2,6 @@ using NativeSem.Analysis;
 using NativeSem.Estimation;
 using NativeSem.Inference;
 using NativeSem.Model;
-using NativeSem.Numerics;
 using NativeSem.Reports;
 using NativeSem.Syntax;
 

@@ -24,7 +24,7 @@ internal static class Charts
             throw new SemException("This fit has no fit indices to draw: see its warnings.");
         }
 
-        string[] advice = Wrapped(headline.Advice.Split(' '), 560);
+        string[] advice = Label.Wrapped(headline.Advice.Split(' '), 560);
         double bottom = 30 + (11 * advice.Length),
             top = bottom + 16 + (34 * sets.Length);
         Panel Draw(string name, string title, double left, double right)
@@ -100,11 +100,11 @@ internal static class Charts
                             Dots = rows.Count() == 1,
                         }
                 );
-            Panel panel = Framed($"{Label.Shown(variable)}: {statistic}", chains);
+            Panel panel = Panels.Framed($"{Label.Shown(variable)}: {statistic}", chains);
             return panel with { XTitle = "Iteration", XTicks = Tick.Round(panel.Limits.Left, panel.Limits.Right, 1) };
         }
 
-        return Grid(
+        return Panels.Grid(
             [.. variables.SelectMany(name => (Panel[])[Draw(name, "mean"), Draw(name, "sd")])],
             variables.Length < 4 ? 2 : 4,
             "Imputed values, a line for each chain"
@@ -114,7 +114,7 @@ internal static class Charts
     /// <summary>Observed against imputed values: the shares of their categories, or else their densities.</summary>
     /// <param name="variables">For each, its values and the imputation that drew each of them, or 0.</param>
     public static Figure Distributions(IReadOnlyList<Table> variables) =>
-        Grid(
+        Panels.Grid(
             [
                 .. variables.Select(table =>
                     table.Columns is [Column values, Column source]
@@ -124,7 +124,7 @@ internal static class Charts
                         )
                 ),
             ],
-            4,
+            variables.Count is 5 or 6 ? 3 : 4,
             "Observed (blue) and imputed (orange)"
         );
 
@@ -153,7 +153,7 @@ internal static class Charts
                 tipping["group"][term] > 0 && free.Any(row => tipping["group"][row] > 1)
                     ? $", group {tipping["group"].Text(term)}"
                     : "";
-            Panel panel = Framed(
+            Panel panel = Panels.Framed(
                 Label.Shown(Name(term)) + group,
                 [
                     new([.. Line("ci.lower"), .. Line("ci.upper").Reverse()], "") { Fill = Colours.Pale },
@@ -178,29 +178,10 @@ internal static class Charts
         }
 
         return shown.Length > 0
-            ? Grid([.. shown.Select(Draw)], 3, "Estimates and their intervals")
+            ? Panels.Grid([.. shown.Select(Draw)], shown.Length == 4 ? 2 : 3, "Estimates and their intervals")
             : throw new SemException(
                 $"There is no such term. Choose from {Wording.List(free.Select(Name).Distinct(), "or", 50)}."
             );
-    }
-
-    /// <summary>Words or phrases of small text, as lines of a width.</summary>
-    public static string[] Wrapped(IEnumerable<string> words, double width)
-    {
-        List<string> lines = [];
-        foreach (string word in words.Where(word => word.Length > 0))
-        {
-            if (lines.Count > 0 && Label.Width($"{lines[^1]} {word}", 8) <= width)
-            {
-                lines[^1] += " " + word;
-            }
-            else
-            {
-                lines.Add(word);
-            }
-        }
-
-        return [.. lines];
     }
 
     private static Panel Distribution(Column values, Column source)
@@ -221,7 +202,7 @@ internal static class Charts
             ? sample =>
                 [.. seen.Select(value => new Point(value, (double)sample.Count(one => one == value) / sample.Length))]
             : Density(samples[^1].Values, seen[0], seen[^1]);
-        Panel panel = Framed(
+        Panel panel = Panels.Framed(
             Label.Shown(values.Name),
             samples.Select(sample => new Stroke(
                 curve(sample.Values),
@@ -274,66 +255,5 @@ internal static class Charts
                     )),
             ];
         };
-    }
-
-    private static Panel Framed(string title, IEnumerable<Stroke> all, bool fromZero = false)
-    {
-        List<Stroke> strokes =
-        [
-            .. all.Select(stroke =>
-                    stroke with
-                    {
-                        Points = Array.FindAll(stroke.Points, at => double.IsFinite(at.X + at.Y)),
-                    }
-                )
-                .Where(stroke => stroke.Points.Length > 0),
-        ];
-        var data = Box.Of([.. strokes.SelectMany(stroke => stroke.Points).DefaultIfEmpty()]);
-        static double Margin(double range, double at) =>
-            range > 1e-9 * Math.Abs(at) ? 0.05 * range : Math.Max(0.5, 0.05 * Math.Abs(at));
-        (double x, double y) = (Margin(data.Width, data.Right), Margin(fromZero ? data.Top : data.Height, data.Top));
-        var limits = new Box(data.Left - x, fromZero ? 0 : data.Bottom - y, data.Right + x, data.Top + y);
-        return new(default, limits)
-        {
-            Title = title,
-            Framed = true,
-            Strokes = strokes,
-            XTicks = Tick.Round(limits.Left, limits.Right),
-            YTicks = Tick.Round(limits.Bottom, limits.Top),
-        };
-    }
-
-    private static Figure Grid(Panel[] panels, int mostColumns, string title)
-    {
-        if (panels.Length == 0)
-        {
-            throw new SemException("There is no imputed variable to draw.");
-        }
-
-        int rows = (panels.Length + mostColumns - 1) / mostColumns,
-            columns = mostColumns == 2 || panels.Length > 2 * mostColumns || panels[0].XTitle == "Iteration"
-                ? mostColumns
-                : (panels.Length + rows - 1) / rows;
-        double left =
-                28
-                + panels
-                    .SelectMany(panel => panel.YTicks)
-                    .Select(tick => Label.Width(tick.Text, 8))
-                    .DefaultIfEmpty()
-                    .Max(),
-            width = left + 12 + Math.Max(170, panels.Max(panel => Label.Width(panel.Title, 10)));
-        const double Height = 160;
-        Box Place(int i) =>
-            new(
-                (i % columns * width) + left,
-                ((rows - 1 - (i / columns)) * Height) + 34,
-                (((i % columns) + 1) * width) - 12,
-                ((rows - (i / columns)) * Height) - 20
-            );
-        return new Figure(
-            columns * width,
-            (rows * Height) + 22,
-            [.. panels.Select((panel, i) => panel with { Place = Place(i) })]
-        ).With(new Label(new(columns * width / 2, (rows * Height) + 10), title, 10));
     }
 }

@@ -49,6 +49,25 @@ internal sealed record Label(Point At, string Text, double Size = Label.Usual, d
             }
         );
 
+    /// <summary>Words or phrases of small text, as lines of a width.</summary>
+    public static string[] Wrapped(IEnumerable<string> words, double width)
+    {
+        List<string> lines = [];
+        foreach (string word in words.Where(word => word.Length > 0))
+        {
+            if (lines.Count > 0 && Width($"{lines[^1]} {word}", 8) <= width)
+            {
+                lines[^1] += " " + word;
+            }
+            else
+            {
+                lines.Add(word);
+            }
+        }
+
+        return [.. lines];
+    }
+
     /// <summary>A user's name as it is shown: on one line, and cut short if it would not fit a page.</summary>
     public static string Shown(string name) =>
         Spelling.Apply(

@@ -18,6 +18,19 @@ internal readonly record struct Point(double X, double Y)
 
     public static Point Towards(double angle) => new(Math.Cos(angle), Math.Sin(angle));
 
+    /// <summary>The place at a share of a line's length.</summary>
+    public static Point Along(Point[] line, double share)
+    {
+        double left = share * line.Zip(line.Skip(1), (a, b) => (b - a).Length).Sum();
+        int i = 1;
+        for (; i < line.Length - 1 && left > (line[i] - line[i - 1]).Length; i++)
+        {
+            left -= (line[i] - line[i - 1]).Length;
+        }
+
+        return line[i - 1] + ((line[i] - line[i - 1]).Unit * left);
+    }
+
     public double Dot(Point other) => (X * other.X) + (Y * other.Y);
 
     /// <summary>A cubic Bézier curve as a line of short pieces.</summary>

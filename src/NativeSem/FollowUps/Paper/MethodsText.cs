@@ -244,7 +244,7 @@ internal sealed class MethodsText(StoredFit fit)
                 : "",
             probability = source == Source.BollenStine && fit.Measure(p) == 0
                 ? $"< 1/{fit.Plan.Options.Draws ?? Draws.DefaultCount}"
-                : Figures.Probability(fit.Measure(p));
+                : PaperNumbers.Probability(fit.Measure(p));
         yield return $"The {headline.TestName}{(source is null ? "" : " " + Cite(source))}{pooled} gave "
             + $"{Markup.ChiSquare}({TextPage.Whole(Math.Round(fit.Measure(df), 2))}) = "
             + $"{Wording.Number(fit.Measure(statistic), "F2")}, p {(probability[0] == '.' ? "= " : "")}{probability}.";
@@ -257,7 +257,7 @@ internal sealed class MethodsText(StoredFit fit)
             yield break;
         }
 
-        string Index(string name) => Figures.Rounded(lead.Of(fit, name), 3);
+        string Index(string name) => PaperNumbers.Rounded(lead.Of(fit, name), 3);
         string kind =
             lead == IndexSet.Corrected
                 ? "fit indices, corrected for missing data "
@@ -271,7 +271,7 @@ internal sealed class MethodsText(StoredFit fit)
         foreach (string name in headline.Residuals.Where(fit.HasMeasure))
         {
             yield return $"The SRMR{(name == "srmr" ? "" : $" {name[5..]} clusters")} was "
-                + $"{Figures.Rounded(fit.Measure(name), 3)}.";
+                + $"{PaperNumbers.Rounded(fit.Measure(name), 3)}.";
         }
     }
 }

@@ -77,8 +77,8 @@ internal sealed class PaperReport(StoredFit fit, bool standardized, double level
         ];
         string[] Cells(string name, int row)
         {
-            string Number(string column) => Figures.Rounded(frame[column][row], digits);
-            string Share(string column) => Figures.Rounded(Math.Round(frame[column][row], digits), digits);
+            string Number(string column) => PaperNumbers.Rounded(frame[column][row], digits);
+            string Share(string column) => PaperNumbers.Rounded(Math.Round(frame[column][row], digits), digits);
             bool isFixed = frame["se"][row] == 0;
             return
             [
@@ -90,7 +90,7 @@ internal sealed class PaperReport(StoredFit fit, bool standardized, double level
                         [
                             Number("se"),
                             $"{Number("ci.lower")} to {Number("ci.upper")}",
-                            Figures.Probability(frame["pvalue"][row]),
+                            PaperNumbers.Probability(frame["pvalue"][row]),
                         ],
                 .. standardized ? [Share("std.all")] : (string[])[],
                 .. fit.HasFractions ? [isFixed ? "" : Share("fmi")] : (string[])[],

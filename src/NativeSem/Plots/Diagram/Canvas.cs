@@ -15,6 +15,7 @@ internal sealed class Canvas(Graph graph, Work work)
 
     private readonly List<(Edge Edge, Point[] Line, Box Bounds)> lines = [];
     private readonly List<Box> taken = [.. graph.Vertices.Select(vertex => vertex.Box.Grown(1.5))];
+    private readonly Ways ways = new(graph);
     private readonly List<Stroke> strokes = [];
     private readonly List<Label> labels = [];
 
@@ -34,7 +35,7 @@ internal sealed class Canvas(Graph graph, Work work)
         )
         {
             work.Poll();
-            (Point[] line, double cost) = Routes(edge)
+            (Point[] line, double cost) = ways.Of(edge)
                 .Select(route => (route.Line, route.Cost + Obstruction(edge, route.Line)))
                 .MinBy(route => route.Item2);
             Clutter += cost >= Collision ? 50 : 0;
@@ -81,141 +82,13 @@ internal sealed class Canvas(Graph graph, Work work)
     private static Box Room(Point centre, string text) =>
         Box.Around(centre, Label.Width(text, LabelSize) + 4, LabelSize + 2);
 
-    private static Point[] Arc(Point from, Point to, double bend)
-    {
-        Point step = to - from,
-            aside = step.Normal.Unit * (bend / 0.75);
-        return Point.Curve(from, from + (step * 0.28) + aside, to - (step * 0.28) + aside, to);
-    }
-
-    // Starts where the line leaves the vertex.
-    private static Point[] Trimmed(Point[] line, Vertex vertex)
-    {
-        int first = Array.FindIndex(line, at => vertex.Reach(at) >= 1 - 1e-9);
-        if (first <= 0)
-        {
-            return line;
-        }
-
-        (Point inside, Point outside) = (line[first - 1], line[first]);
-        for (int i = 0; i < 12; i++)
-        {
-            Point middle = (inside + outside) * 0.5;
-            (inside, outside) = vertex.Reach(middle) < 1 ? (middle, outside) : (inside, middle);
-        }
-
-        return [outside, .. line[first..]];
-    }
-
-    private static Point[] Between(Point[] line, Edge edge) =>
-        [.. Trimmed([.. Trimmed(line, edge.From).Reverse()], edge.To).Reverse()];
-
-    private static Point At(Point[] line, double share)
-    {
-        double left = share * line.Zip(line.Skip(1), (a, b) => (b - a).Length).Sum();
-        int i = 1;
-        for (; i < line.Length - 1 && left > (line[i] - line[i - 1]).Length; i++)
-        {
-            left -= (line[i] - line[i - 1]).Length;
-        }
-
-        return line[i - 1] + ((line[i] - line[i - 1]).Unit * left);
-    }
-
-    private IEnumerable<(Point[] Line, double Cost)> Routes(Edge edge)
-    {
-        (Vertex from, Vertex to) = (edge.From, edge.To);
-        Point step = to.At - from.At;
-        if (
-            !edge.IsDirected
-            && from.Outward != default
-            && from.Outward == to.Outward
-            && (from.Owner is not null || Math.Abs(step.Dot(from.Outward)) < 40)
-        )
-        {
-            // Neighbours in a row are joined on its open side. Items leave room there for their residuals.
-            bool areItems = from.Owner is not null;
-            (Point side, Point inward) = (from.Outward, (step - (from.Outward * step.Dot(from.Outward))).Unit);
-            Point Foot(Vertex vertex, int sign) =>
-                vertex.Rim(
-                    (side * vertex.Along(side)) + (inward * (sign * vertex.Along(inward) * (areItems ? 0.8 : 0.35)))
-                );
-            (Point a, Point b) = (Foot(from, 1), Foot(to, -1));
-            double depth =
-                (areItems ? 36 + (side.X == 0 ? 0 : 16) + (0.08 * step.Length) : 14 + (0.13 * step.Length)) / 0.75;
-            Point lean = (b - a) * (areItems ? 0 : 0.15);
-            double rise = (b - a).Dot(side);
-            yield return (
-                Point.Curve(
-                    a,
-                    a + lean + (side * (depth + Math.Max(rise, 0))),
-                    b - lean + (side * (depth + Math.Max(-rise, 0))),
-                    b
-                ),
-                0
-            );
-        }
-
-        bool isMutual = graph.Edges.Any(other =>
-            other != edge && other.IsDirected && (other.From, other.To) == (to, from)
-        );
-        if (edge.IsDirected && !isMutual)
-        {
-            // An arrow meets an item in the middle of the side that faces it.
-            double facing = step.Dot(to.Outward);
-            Point end =
-                to.Owner is not null && Math.Abs(facing) > to.Along(to.Outward)
-                    ? to.Rim(to.Outward * -Math.Sign(facing))
-                    : to.At;
-            yield return (Between([from.At + Port(edge), end], edge), 0);
-        }
-
-        Point centre = Box.Of([.. graph.Vertices.Select(vertex => vertex.At)]).Centre;
-        bool leftIsOut = step.Normal.Dot(from.At - centre) >= -1e-6;
-        foreach (double bend in (double[])[0.16, 0.24, 0.34, 0.46, 0.6, 0.8])
-        {
-            foreach (int sign in isMutual && edge.IsDirected ? (int[])[1] : [1, -1])
-            {
-                double height = Math.Max(bend * step.Length, 130 * bend);
-                yield return (
-                    Between(Arc(from.At, to.At, sign * height), edge),
-                    60 + (height / 2) + (sign > 0 == leftIsOut ? 0 : 12)
-                );
-            }
-        }
-    }
-
-    // The loadings on a row of items leave their factor side by side, which keeps them apart.
-    private Point Port(Edge edge)
-    {
-        Vertex[] items = graph.Items(edge.From);
-        return items.Length < 2 || edge.To.Owner != edge.From || edge.To.Outward.Y == 0 || IsShared(edge)
-            ? default
-            : new(
-                0.8
-                    * edge.From.Width
-                    * ((Array.IndexOf(items, edge.To) / (items.Length - 1.0)) - 0.5)
-                    * Math.Min(1, (items.Length - 1) / 3.0),
-                0
-            );
-    }
-
-    // Whether a loading's fan crosses another one, as those of growth factors do.
-    private bool IsShared(Edge edge) =>
-        graph.Indicators.Any(other =>
-            other.Key != edge.From
-            && other.Contains(edge.To)
-            && other.Intersect(graph.Indicators[edge.From]).Count() > 2
-            && (other.Key.At - edge.To.At).Dot(edge.To.Outward) * (edge.From.At - edge.To.At).Dot(edge.To.Outward) > 0
-        );
-
     private int Near(Box room, Edge? own) =>
         lines.Count(other => !ReferenceEquals(other.Edge, own) && other.Bounds.Meets(room) && room.Meets(other.Line));
 
     private double Obstruction(Edge edge, Point[] line)
     {
         Box bounds = Box.Of(line).Grown(1);
-        Point middle = At(line, 0.5);
+        Point middle = Point.Along(line, 0.5);
         Box[] probes = line.Length < 4 ? [] : [.. line[2..^2].Select(at => Box.Around(at, 7, 7))];
         return (
                 Collision
@@ -231,7 +104,11 @@ internal sealed class Canvas(Graph graph, Work work)
                 .Where(other => other.Bounds.Meets(bounds))
                 .Sum(other =>
                     (2 * probes.Count(probe => probe.Meets(other.Bounds) && probe.Meets(other.Line)))
-                    + ((At(other.Line, 0.5) - middle).Length < 9 && other.Line.Length > 3 && line.Length > 3 ? 100 : 0)
+                    + (
+                        (Point.Along(other.Line, 0.5) - middle).Length < 9 && other.Line.Length > 3 && line.Length > 3
+                            ? 100
+                            : 0
+                    )
                 );
     }
 
@@ -345,11 +222,11 @@ internal sealed class Canvas(Graph graph, Work work)
         bool isOfItem = edge.Op == Operator.Loading && edge.To.Owner is not null,
             alternates =
                 isOfItem
-                && Port(graph.Edges.Find(other => other.From == edge.From && other.To.Owner == edge.From) ?? edge)
+                && ways.Port(graph.Edges.Find(other => other.From == edge.From && other.To.Owner == edge.From) ?? edge)
                     != default;
         double wanted =
             !isOfItem ? 0.5
-            : IsShared(edge) ? 0.28
+            : ways.IsShared(edge) ? 0.28
             : !alternates ? 0.6
             : Array.IndexOf(graph.Items(edge.From), edge.To) % 2 == 0 ? 0.72
             : 0.46;
@@ -358,7 +235,7 @@ internal sealed class Canvas(Graph graph, Work work)
             .Select(i => i / 40.0)
             .Select(share =>
             {
-                Box room = Room(At(line, share), edge.Text);
+                Box room = Room(Point.Along(line, share), edge.Text);
                 bool hidesHead =
                     room.Grown(Head - 1).Meets(Box.Around(line[^1], 0.1, 0.1))
                     || (!edge.IsDirected && room.Grown(Head - 1).Meets(Box.Around(line[0], 0.1, 0.1)));

@@ -114,8 +114,8 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
     }
 
     private string Number(double value, Estimate tested) =>
-        Figures.Rounded(value, choices.Digits, withZero: !isStandard)
-        + (choices.Stars ? Figures.Stars(tested.PValue) : "");
+        PaperNumbers.Rounded(value, choices.Digits, withZero: !isStandard)
+        + (choices.Stars ? PaperNumbers.Stars(tested.PValue) : "");
 
     // All groups get one layout: the tightest that is clean, or else the cleanest.
     private Panel[] Drawn(Graph[] graphs)
@@ -174,7 +174,7 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
     {
         (Headline headline, int first) = (new(fit), table.Parameters.Count);
         string Defined(int row) => Number(isStandard ? standard[row] : estimates[row].Value, estimates[row]);
-        string Index(string name) => Figures.Rounded(headline.Lead!.Of(fit, name), 3, withZero: false);
+        string Index(string name) => PaperNumbers.Rounded(headline.Lead!.Of(fit, name), 3, withZero: false);
         return
         [
             isStandard ? "Standardised estimates." : "Unstandardised estimates.",
@@ -185,7 +185,7 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
                 ? "Dashed paths are fixed."
                 : "",
             table.Covariates.Count > Graph.MostCorrelatedCovariates ? "The covariates' covariances are not drawn." : "",
-            choices.Stars && fit.Parameters.HasErrors ? Figures.StarKey : "",
+            choices.Stars && fit.Parameters.HasErrors ? PaperNumbers.StarKey : "",
             headline.Lead is IndexSet lead && fit.Measure("df") > 0
                 ? $"{(lead == IndexSet.Standard ? "" : lead.Title + " ")}RMSEA = {Index("rmsea")}, CFI = "
                     + $"{Index("cfi")}."
@@ -207,7 +207,7 @@ internal sealed class DiagramFigure(StoredFit fit, DiagramChoices choices)
                 .MinBy(count => Math.Max(count * width, 1.1 * Math.Ceiling((double)panels.Length / count) * height)),
             rows = (panels.Length + columns - 1) / columns;
         width = Math.Max(width, 260.0 / columns);
-        string[] caption = Charts.Wrapped(phrases, (columns * width) - 16);
+        string[] caption = Label.Wrapped(phrases, (columns * width) - 16);
         double bottom = (11 * caption.Length) + 8;
         Panel Placed(Panel panel, int i) =>
             panel with

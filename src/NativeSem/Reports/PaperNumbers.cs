@@ -1,7 +1,7 @@
 namespace NativeSem.Reports;
 
 /// <summary>Numbers as a paper prints them.</summary>
-internal static class Figures
+internal static class PaperNumbers
 {
     public const string StarKey = "* p < .05, ** p < .01, *** p < .001.";
 
