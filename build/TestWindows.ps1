@@ -58,7 +58,14 @@ function Test-Windows {
     Invoke-Program tar -xzf "$Packages/nativesem-$Version-win-x64.tar.gz" -C (New-Directory "$WindowsWork/unpacked" -Empty)
     $archive = "$WindowsWork/unpacked/nativesem-$Version-win-x64"
     Use-Wine {
-        Assert-MainJob wine, (Build-WindowsProgram bfi 'examples/c/bfi.c', 'examples/c/csv.c' $archive), examples/data/bfi.csv
+        $example = 'wine', (Build-WindowsProgram bfi 'examples/c/bfi.c', 'examples/c/csv.c' $archive), 'examples/data/bfi.csv'
+        Assert-MainJob $example
+
+        # Wine 8 hides AVX-512, and the front library must then refuse that level. What is called below sees these.
+        $Levels = @($Levels | Where-Object {
+            $output = Use-Environment @{ NATIVESEM_CPU = $_ } { wine $example[1] $example[2] 2>&1 | Out-String }
+            $output -notmatch 'not a level that this CPU can run'
+        })
         Invoke-CTest (Get-ChildItem tests/c/test_*.c -Exclude test_fork.c) {
             'wine', (Build-WindowsProgram $args[0].BaseName ($CTestSupport + $args[0].FullName) $archive)
         }

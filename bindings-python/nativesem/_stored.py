@@ -90,8 +90,8 @@ def _restore_index(stored: tuple[Any, ...]) -> pd.Index:
 
 def _periods(starts: pd.Index, frequency: str) -> pd.Index:
     """pandas 2.2 renamed its frequencies, such as "A-DEC" and "T". If no name is known, the periods' starts serve."""
-    renamed = (re.sub(rf"^(\d*){old}(?=-|$)", rf"\g<1>{new}", frequency) for old, new in _RENAMED_FREQUENCIES.items())
-    for name in (frequency, *renamed):
+    changes = [*_RENAMED_FREQUENCIES.items(), *((new, old) for old, new in _RENAMED_FREQUENCIES.items())]
+    for name in (frequency, *(re.sub(rf"^(\d*){one}(?=-|$)", rf"\g<1>{other}", frequency) for one, other in changes)):
         try:
             return starts.to_period(name)
         except (TypeError, ValueError):

@@ -3,6 +3,10 @@
 
 #if defined(__x86_64__) || defined(_M_X64)
 
+#ifdef _WIN32
+#include <windows.h>
+#endif
+
 #ifdef _MSC_VER
 #include <intrin.h>
 #else
@@ -25,11 +29,12 @@ static uint32_t ask(uint32_t leaf, int wanted)
     return registers[wanted];
 }
 
-/* The vector registers that the operating system saves. */
+/* The vector registers that the operating system saves. On Windows the runtime believes the system rather than the
+ * CPU, and the two can differ, as they do under Wine. */
 static uint32_t saved_state(void)
 {
-#ifdef _MSC_VER
-    return (uint32_t)_xgetbv(0);
+#ifdef _WIN32
+    return (uint32_t)GetEnabledXStateFeatures();
 #else
     uint32_t low;
     __asm__ volatile("xgetbv" : "=a"(low) : "c"(0) : "edx");

@@ -115,11 +115,12 @@ internal sealed class Reliability(StoredFit fit, bool reverse)
     private bool IsDetermined(Scale scale)
     {
         string[] names = [scale.Factor, .. scale.Items.Select(j => table.Observed[j])];
-        Table sample = fit.Tables.All("sample.cov")[scale.Group];
         bool isOpen =
             fit.Parameters.Undetermined.Select(row => table.Parameters[row])
                 .Any(row => row.Group == scale.Group && row.Op != Operator.Intercept && names.Contains(row.Lhs))
-            && (fit.Setting("se") != "none" || names.Skip(1).Any(name => double.IsNaN(Cell(sample, name, name))));
+            && (
+                fit.Setting("se") != "none" || names.Skip(1).Any(name => double.IsNaN(Sample(scale.Group, name, name)))
+            );
         if (isOpen)
         {
             warnings.Add($"The data do not determine the omega and AVE of '{scale.Factor}'{table.Where(scale.Group)}.");
@@ -128,8 +129,11 @@ internal sealed class Reliability(StoredFit fit, bool reverse)
         return !isOpen;
     }
 
-    private static double Cell(Table matrix, string row, string column) =>
-        matrix[column][Array.IndexOf(matrix.Texts(), row)];
+    private double Sample(int group, string row, string column) =>
+        fit.Tables.All("sample.cov").ElementAtOrDefault(group) is Table matrix
+        && Array.IndexOf(matrix.Texts(), row) is int place and >= 0
+            ? matrix[column][place]
+            : throw StoredFit.Damaged("sample.cov");
 
     // The sum over all pairs of items, each with its sign, and the part of it on the diagonal.
     private static (double Total, double Own) Sums(Scale scale, Func<int, int, double> covariance)
@@ -145,12 +149,11 @@ internal sealed class Reliability(StoredFit fit, bool reverse)
     private double Alpha(Scale scale, bool scores)
     {
         string[] names = [.. scale.Items.Select(j => table.Observed[j])];
-        Table sample = fit.Tables.All("sample.cov")[scale.Group];
         Matrix? ranks =
             scores && scale.Items.Any(j => state.Structure.Layout?.IsOrdinal(j) == true)
                 ? OrdinalSums.Observed(fit.Plan, scale.Group, names)
                 : null;
-        (double total, double own) = Sums(scale, (a, b) => ranks?[a, b] ?? Cell(sample, names[a], names[b]));
+        (double total, double own) = Sums(scale, (a, b) => ranks?[a, b] ?? Sample(scale.Group, names[a], names[b]));
         if (double.IsNaN(total))
         {
             warnings.Add(

@@ -75,7 +75,8 @@ internal class StoredFit(TableSet tables, Work work)
     public virtual bool IsIdentified => !HasMeasure("chisq") || HasMeasure("rmsea");
 
     /// <summary>The names of the groups or levels.</summary>
-    public virtual string[] Labels => Tables["groups"].Texts();
+    public virtual string[] Labels =>
+        Tables["groups"].Rows == Status("groups") ? Tables["groups"].Texts() : throw Damaged("groups");
 
     public ParameterTable Table => Parameters.Table;
 

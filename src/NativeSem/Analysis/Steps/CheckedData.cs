@@ -81,7 +81,9 @@ internal sealed record CheckedData(IReadOnlyList<Sample>[] Samples, IReadOnlyLis
         string[] ordinal = model.Ordinal(first.Columns, warnings);
         (string? note, string? mismatch) = ImputationList.Mismatches(model, tables.Find("imputed.as"), ordinal);
         string? empty = Screening.EmptyLevels(
-            ordinal.Select(name => sets.Select(set => set.Columns.First(column => column.Name == name)).ToArray()),
+            ordinal
+                .Intersect(first.Columns.Select(column => column.Name))
+                .Select(name => sets.Select(set => set.Columns.First(column => column.Name == name)).ToArray()),
             model.Options.Codebook
         );
 

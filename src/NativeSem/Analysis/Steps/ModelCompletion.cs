@@ -28,6 +28,11 @@ internal static class ModelCompletion
                 Thresholds = data.Scales.ToDictionary(scale => scale.Name, scale => scale.Values.Length - 1),
             }
         );
+        if (stored is not null && !stored.Observed.ToHashSet().SetEquals(table.Observed))
+        {
+            throw new SemException("The fit's table 'partable' does not match its model. Fit the model again.");
+        }
+
         table = stored is null || table.FreesTheSameAs(stored) ? table : stored.InOrder(table.Observed);
         if (table.HasMeans && options.Means == false)
         {
