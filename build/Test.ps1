@@ -29,7 +29,8 @@ $CTestSupport = 'tests/c/support.c', 'tests/c/runner.c', 'examples/c/csv.c'
 
 # Runs the tests two at a time. The block compiles one, and gives the command that starts it.
 function Invoke-CTest([IO.FileInfo[]] $Tests, [scriptblock] $Compile) {
-    $runs = foreach ($test in $Tests) {
+    # The test of memory is by far the longest, so it starts first.
+    $runs = foreach ($test in $Tests | Sort-Object { $_.BaseName -ne 'test_memory' } -Stable) {
         $runnable = Get-RunnableLevel | Where-Object { $_ -in $Levels -and $test.BaseName -eq 'test_loading' }
         @{ Name = $test.Name; Command = @(& $Compile $test) + @($runnable) }
     }

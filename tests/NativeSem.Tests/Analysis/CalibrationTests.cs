@@ -87,4 +87,20 @@ public sealed class CalibrationTests
             pair => Assert.Equal(pair.First, pair.Second, 1e-6)
         );
     }
+
+    [Theory]
+    [InlineData(", 't.df': 5", true)]
+    [InlineData("", false)]
+    public void Heavy_tails_in_few_rows_are_warned_of(string tails, bool warns)
+    {
+        string items = string.Join(" + ", Enumerable.Range(1, 12).Select(j => $"x{j}"));
+        Table data = Calls.Run(
+            "simulate",
+            $"'population': 'f =~ {items.Replace("x", "0.7*x")}', 'n': 100, 'seed': 1{tails}"
+        )["data"];
+        TableSet result = Calls
+            .Fit($"f =~ {items}", "'estimator': 'MLR'", data)
+            .Ask("calibrate", "'draws': 20, 'seed': 1");
+        Assert.Equal(warns, result["warnings"].Texts().Any(warning => warning.Contains("heavy tails")));
+    }
 }

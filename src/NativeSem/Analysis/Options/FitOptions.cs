@@ -243,7 +243,7 @@ internal sealed record FitOptions(Options Given)
 
     public int? Draws { get; init; } =
         Given.Whole(
-            new("bootstrap", "The number of bootstrap draws, which are made within groups", "1000"),
+            new("bootstrap", "The number of bootstrap draws: of rows within groups, or of clusters", "1000"),
             2,
             10_000_000
         );
