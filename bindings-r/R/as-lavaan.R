@@ -60,6 +60,8 @@ lavaan_at <- function(table, fit, settings) {
       meanstructure = settings[["meanstructure"]] == "true"
     ),
     if (!any(unknown)) list(optim.method = "none", optim.force.converged = TRUE, check.gradient = FALSE),
+    # Covariances with auxiliaries need not leave the residual matrix positive definite, which lavaan would warn of.
+    if (nzchar(settings[["aux"]])) list(check.post = FALSE),
     as.list(settings[c("estimator", "missing")]),
     options[intersect(names(options), c(
       "se", "test", "information", "h1.information", "sample.cov", "sample.mean", "sample.nobs", "sample.cov.rescale",

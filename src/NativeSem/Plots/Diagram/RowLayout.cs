@@ -151,7 +151,7 @@ internal sealed class RowLayout(Graph graph, bool sideways, double stretch)
                 + (
                     stretch
                     * (
-                        graph.IsOverlay(one.Vertex) ? 70
+                        graph.IsOverlay(one.Vertex) ? 110
                         : one.Vertex.IsLatent ? 22
                         : 40
                     )

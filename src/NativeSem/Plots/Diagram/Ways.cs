@@ -24,7 +24,11 @@ internal sealed class Ways(Graph graph)
                 );
             (Point a, Point b) = (Foot(from, 1), Foot(to, -1));
             double depth =
-                (areItems ? 36 + (side.X == 0 ? 0 : 16) + (0.08 * step.Length) : 14 + (0.13 * step.Length)) / 0.75;
+                (
+                    areItems
+                        ? 36 + (side.X == 0 ? 0 : 16) + (0.08 * step.Length)
+                        : 14 + ((side.X == 0 ? 0.13 : 0.3) * step.Length)
+                ) / 0.75;
             Point lean = (b - a) * (areItems ? 0 : 0.15);
             double rise = (b - a).Dot(side);
             yield return (
