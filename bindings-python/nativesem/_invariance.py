@@ -41,8 +41,9 @@ def invariance(
     table = Invariance(result["invariance"].to_pandas())
     table.notes = result.texts("notes")
     table.fits = {}
+    tables = list(result)
     for number, name in enumerate(table["model"], 1):
         prefix = f"fit{number}/"
-        own = [one._replace(name=one.name.removeprefix(prefix)) for one in result if one.name.startswith(prefix)]
+        own = [one._replace(name=one.name.removeprefix(prefix)) for one in tables if one.name.startswith(prefix)]
         table.fits[name] = Fit(Tables.of(own), given, index)
     return table

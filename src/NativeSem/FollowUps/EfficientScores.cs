@@ -6,10 +6,13 @@ namespace NativeSem.FollowUps;
 
 /// <summary>A score test of one direction.</summary>
 /// <param name="Statistic">The expected drop in the estimator's own statistic.</param>
-/// <param name="Scaled">That as a chi-square, by the sandwich of the method.</param>
 /// <param name="Change">The expected step along the direction.</param>
 /// <param name="Variance">The variance of that step.</param>
-internal sealed record DirectionScore(double Statistic, double Scaled, double Change, double Variance);
+internal sealed record DirectionScore(double Statistic, double Change, double Variance)
+{
+    /// <summary>The statistic as a chi-square, by the sandwich of the method.</summary>
+    public double Scaled => Change * Change / Variance;
+}
 
 /// <summary>
 /// Score tests of the last directions of a solution, given the others, with expected information as in lavaan. The
@@ -57,12 +60,7 @@ internal sealed class EfficientScores
                 - (2 * Vectors.Dot(slopes, meat.Row(at)))
                 + Vectors.Dot(slopes, meat.Corner(others).Times(slopes));
         return left > 1e-8 * bread[at, at] && isDetermined(at)
-            ? new(
-                rows * score * score / left,
-                rows * score * score / spread,
-                -score / left,
-                spread / (left * left * rows)
-            )
+            ? new(rows * score * score / left, -score / left, spread / (left * left * rows))
             : null;
     }
 

@@ -27,8 +27,11 @@ internal sealed class Headline(StoredFit fit)
     public IndexSet[] Sets { get; } =
     [.. Ranked(fit).Where(set => fit.Applies("rmsea" + set.Suffix)).OrderBy(set => !set.IsIn(fit))];
 
+    /// <summary>Those of them that could be computed.</summary>
+    public IndexSet[] Computed => Array.FindAll(Sets, set => set.IsIn(fit));
+
     /// <summary>The set to report, or null if the fit has no indices.</summary>
-    public IndexSet? Lead => Array.Find(Sets, set => set.IsIn(fit));
+    public IndexSet? Lead => Computed.FirstOrDefault();
 
     /// <summary>The suffix of the test to report, or null if the fit has none.</summary>
     public string? Test { get; } =
@@ -103,9 +106,7 @@ internal sealed class Headline(StoredFit fit)
     /// <summary>A row for each set.</summary>
     public Table Indices() =>
         IndexSet.Measures.Aggregate(
-            new Frame<IndexSet>("indices", Array.FindAll(Sets, set => set.IsIn(fit))).Text("set", set =>
-                set.Title.ToLowerInvariant()
-            ),
+            new Frame<IndexSet>("indices", Computed).Text("set", set => set.Title.ToLowerInvariant()),
             (frame, measure) => frame.Number(measure, set => set.Of(fit, measure))
         );
 

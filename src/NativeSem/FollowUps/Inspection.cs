@@ -66,8 +66,7 @@ internal static class Inspection
 
         if (what.EndsWith(".lv", StringComparison.Ordinal) && what != "std.lv")
         {
-            ModelState state = new Standardization(table).State(fit.Parameters.Values)
-                ?? throw StoredFit.Damaged("partable");
+            ModelState state = fit.State();
             return [.. state.Groups.Select((path, group) => OfFactors(table, path, what, Factors(table, group)))];
         }
 

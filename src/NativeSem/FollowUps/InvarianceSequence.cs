@@ -23,14 +23,10 @@ internal sealed class InvarianceSequence(Plan configural)
         .. configural.Table.Parameters.Where(row => row is { Group: 0, Hidden: false }),
     ];
 
-    private readonly HashSet<Cell> exempt =
-    [
-        .. configural
-            .Options.Defaults.GroupPartial.SelectMany(entry =>
-                ModelParser.Parse(entry, "an entry of group.partial").Elements
-            )
-            .Select(element => element.Cell.Key),
-    ];
+    private readonly HashSet<Cell> exempt = GroupEquality.Exempt(
+        configural.Table.Parameters,
+        configural.Options.Defaults
+    );
 
     public List<string> Notes { get; } = [];
 

@@ -104,7 +104,7 @@ internal static class ModificationIndices
     private static TableSet Tables(StoredFit stored, ScoreTest[] indices, Route route)
     {
         var standardization = new Standardization(stored.Table);
-        ModelState state = standardization.State(stored.Parameters.Values) ?? throw StoredFit.Damaged("partable");
+        ModelState state = stored.State();
         double Standardized(ScoreTest index, Standard type) =>
             index.Change * standardization.Factor(state, index.Row, type);
         Table table = new Frame<ScoreTest>("modindices", indices)

@@ -46,10 +46,15 @@ internal sealed class OrdinalSums(ModelState state, int group)
     {
         double[] Scores(string name)
         {
-            Column column = sample.Columns[sample.Names.ToList().IndexOf(name)];
-            double[] values = [.. Enumerable.Range(0, sample.Count).Select(row => column[sample.SourceRow(row)])];
+            (int j, double[] values) = (sample.Names.ToList().IndexOf(name), new double[sample.Count]);
+            sample.Read(j, 0, values);
             return scales.FirstOrDefault(scale => scale.Name == name) is OrdinalScale scale
-                ? [.. scale.Categories(column, values).Select(rank => rank < scale.Count ? rank : double.NaN)]
+                ?
+                [
+                    .. scale
+                        .Categories(sample.Columns[j], values)
+                        .Select(rank => rank < scale.Count ? rank : double.NaN),
+                ]
                 : values;
         }
 

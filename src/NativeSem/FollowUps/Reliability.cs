@@ -1,4 +1,3 @@
-using NativeSem.Inference;
 using NativeSem.Model;
 using NativeSem.Numerics;
 using NativeSem.Reports;
@@ -12,8 +11,7 @@ namespace NativeSem.FollowUps;
 internal sealed class Reliability(StoredFit fit, bool reverse)
 {
     private readonly ParameterTable table = fit.Table;
-    private readonly ModelState state = new Standardization(fit.Table).State(fit.Parameters.Values)
-        ?? throw StoredFit.Damaged("partable");
+    private readonly ModelState state = fit.State();
     private readonly List<string> warnings = [];
 
     private sealed record Scale(
@@ -27,7 +25,7 @@ internal sealed class Reliability(StoredFit fit, bool reverse)
 
     public TableSet Run()
     {
-        fit.RequireConvergence("reliability");
+        fit.RequireIdentified("reliability");
         Scale[] scales =
         [
             .. Enumerable
@@ -35,13 +33,9 @@ internal sealed class Reliability(StoredFit fit, bool reverse)
                 .SelectMany(group => table.Latent.Select(factor => ScaleOf(factor, group)))
                 .Where(scale => scale.Items.Length > 1),
         ];
-        if (!fit.IsIdentified || scales.Length == 0)
+        if (scales.Length == 0)
         {
-            throw new SemException(
-                fit.IsIdentified
-                    ? "Reliability needs a factor with at least two items."
-                    : "The model is not identified, so there can be no reliability."
-            );
+            throw new SemException("Reliability needs a factor with at least two items.");
         }
 
         if (fit.Status("admissible") == 0)

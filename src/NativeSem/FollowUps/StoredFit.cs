@@ -180,6 +180,9 @@ internal class StoredFit(TableSet tables, Work work)
     /// <summary>Whether the method has a measure, even if it is NaN for these data.</summary>
     public bool Applies(string measure) => Tables["measures"].Texts().Contains(measure);
 
+    /// <summary>The model at the stored estimates, in raw units.</summary>
+    public ModelState State() => new Standardization(Table).State(Parameters.Values) ?? throw Damaged("partable");
+
     /// <summary>The rows and defined parameters with their errors, as they were reported.</summary>
     public Estimate[] Estimates()
     {
@@ -200,6 +203,16 @@ internal class StoredFit(TableSet tables, Work work)
         }
     }
 
+    /// <summary>Judged from the stored tables, where <see cref="SoundFit"/> fits again.</summary>
+    public void RequireIdentified(string what)
+    {
+        RequireConvergence(what);
+        if (!IsIdentified)
+        {
+            throw NotIdentified(what);
+        }
+    }
+
     public void RequireErrors(string what)
     {
         RequireConvergence(what);
@@ -213,7 +226,7 @@ internal class StoredFit(TableSet tables, Work work)
     public virtual Fit SoundFit(string what)
     {
         RequireConvergence(what);
-        return Fit.IsSound ? Fit : throw new SemException($"The model is not identified, so there can be no {what}.");
+        return Fit.IsSound ? Fit : throw NotIdentified(what);
     }
 
     /// <summary>What a function finds in the fit, or in the fit to each imputation.</summary>
@@ -244,6 +257,9 @@ internal class StoredFit(TableSet tables, Work work)
 
     public static SemException Damaged(string table) =>
         new($"The fit's table '{table}' does not match its others. Fit the model again.");
+
+    private static SemException NotIdentified(string what) =>
+        new($"The model is not identified, so there can be no {what}.");
 
     private static int[] FreeRows(ParameterTable table, Table matrix) =>
         Enumerable.Range(0, table.Parameters.Count).Where(row => table.Parameters[row].Free).ToArray() is int[] free

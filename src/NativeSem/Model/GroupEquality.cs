@@ -67,7 +67,7 @@ internal sealed class GroupEquality
             return ties;
         }
 
-        HashSet<Cell> exempt = Exempt(rows);
+        HashSet<Cell> exempt = Exempt(rows, defaults);
         IEnumerable<int> tied = Enumerable
             .Range(0, rows.Count)
             .Where(i => KindOf(rows[i]) is string kind && Holds(kind) && !exempt.Contains(rows[i].Cell.Key));
@@ -81,6 +81,38 @@ internal sealed class GroupEquality
         }
 
         return ties;
+    }
+
+    /// <summary>The keys of the cells that group.partial names.</summary>
+    public static HashSet<Cell> Exempt(IReadOnlyList<Parameter> rows, ModelDefaults defaults)
+    {
+        var exempt = new HashSet<Cell>();
+        HashSet<Cell>? cells = null;
+        foreach (string entry in defaults.GroupPartial)
+        {
+            ParsedModel parsed = ModelParser.Parse(entry, "an entry of group.partial");
+            if (parsed.Relations.Count > 0)
+            {
+                throw parsed.Relations[0].Left.Place.Error("expected a parameter, such as f =~ x2 or x2 ~ 1.");
+            }
+
+            foreach (Element element in parsed.Elements)
+            {
+                cells ??= [.. rows.Select(row => row.Cell.Key)];
+                if (element.Modifiers is not null || !cells.Contains(element.Cell.Key))
+                {
+                    throw element.Place.Error(
+                        element.Modifiers is not null
+                            ? "group.partial takes no modifiers. Put them in the model."
+                            : $"'{element.Cell}' is not a parameter of the model. Correct or remove it."
+                    );
+                }
+
+                exempt.Add(element.Cell.Key);
+            }
+        }
+
+        return exempt;
     }
 
     private bool Holds(string kind) => defaults.GroupEqual.Contains(kind);
@@ -114,35 +146,4 @@ internal sealed class GroupEquality
                 && !Holds("residuals"),
             _ => row.Op == Operator.Scale && !defaults.Theta && defaults.Thresholds[row.Lhs] > 1 && Holds("thresholds"),
         };
-
-    private HashSet<Cell> Exempt(IReadOnlyList<Parameter> rows)
-    {
-        var exempt = new HashSet<Cell>();
-        HashSet<Cell>? cells = null;
-        foreach (string entry in defaults.GroupPartial)
-        {
-            ParsedModel parsed = ModelParser.Parse(entry, "an entry of group.partial");
-            if (parsed.Relations.Count > 0)
-            {
-                throw parsed.Relations[0].Left.Place.Error("expected a parameter, such as f =~ x2 or x2 ~ 1.");
-            }
-
-            foreach (Element element in parsed.Elements)
-            {
-                cells ??= [.. rows.Select(row => row.Cell.Key)];
-                if (element.Modifiers is not null || !cells.Contains(element.Cell.Key))
-                {
-                    throw element.Place.Error(
-                        element.Modifiers is not null
-                            ? "group.partial takes no modifiers. Put them in the model."
-                            : $"'{element.Cell}' is not a parameter of the model. Correct or remove it."
-                    );
-                }
-
-                exempt.Add(element.Cell.Key);
-            }
-        }
-
-        return exempt;
-    }
 }

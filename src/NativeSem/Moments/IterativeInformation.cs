@@ -29,22 +29,8 @@ internal sealed class IterativeInformation : SaturatedInformation
     public override Matrix Solve(Matrix rows, double tolerance) => Solve(rows, tolerance, asChanges: false).Solved;
 
     /// <summary>For each row z: the solution η, or the change W_c⁻¹η in the moments; and z′η and z′W_c z.</summary>
-    public (Matrix Solved, Matrix Sizes) Solve(Matrix rows, double tolerance, bool asChanges)
-    {
-        Matrix sizes = new(rows.Rows, 2),
-            solved = new(rows.Rows, rows.Columns, Work);
-        information.ByBatch(
-            rows.Rows,
-            part =>
-            {
-                Matrix residuals = part(rows).Copy(Work.Serial);
-                Steps(residuals, part(solved), part(sizes), tolerance, asChanges);
-                residuals.Release(Work);
-            },
-            Work
-        );
-        return (solved, sizes);
-    }
+    public (Matrix Solved, Matrix Sizes) Solve(Matrix rows, double tolerance, bool asChanges) =>
+        InBatches(rows, tolerance, asChanges, addResiduals: false);
 
     /// <summary>If the solves so far were quick, no moment that they reach can be weak.</summary>
     public override WeakestMoment Weakest(Matrix? weights) =>
@@ -55,6 +41,13 @@ internal sealed class IterativeInformation : SaturatedInformation
     // With the residuals E = R − HW̃, the error of the symmetric part of H(R + E)′ is of the second order.
     protected override (Matrix Solved, Matrix Products) Quadratic(Matrix rows)
     {
+        Matrix solved = InBatches(rows, 1e-4, asChanges: false, addResiduals: true).Solved;
+        return (solved, Product.Of(solved, rows.T, Work).AddTranspose().Scale(0.5));
+    }
+
+    // The residuals are added to the rows in place, since a matrix of them all would be as large again.
+    private (Matrix Solved, Matrix Sizes) InBatches(Matrix rows, double tolerance, bool asChanges, bool addResiduals)
+    {
         Matrix sizes = new(rows.Rows, 2),
             solved = new(rows.Rows, rows.Columns, Work);
         information.ByBatch(
@@ -62,13 +55,17 @@ internal sealed class IterativeInformation : SaturatedInformation
             part =>
             {
                 Matrix residuals = part(rows).Copy(Work.Serial);
-                Steps(residuals, part(solved), part(sizes), 1e-4, asChanges: false);
-                part(rows).Add(residuals);
+                Steps(residuals, part(solved), part(sizes), tolerance, asChanges);
+                if (addResiduals)
+                {
+                    part(rows).Add(residuals);
+                }
+
                 residuals.Release(Work);
             },
             Work
         );
-        return (solved, Product.Of(solved, rows.T, Work).AddTranspose().Scale(0.5));
+        return (solved, sizes);
     }
 
     // Each row stops on its own, so that none depends on its batch. The right sides become the residuals.

@@ -18,7 +18,7 @@ internal static class Charts
     public static Figure Indices(StoredFit fit)
     {
         var headline = new Headline(fit);
-        IndexSet[] sets = Array.FindAll(headline.Sets, set => set.IsIn(fit));
+        IndexSet[] sets = headline.Computed;
         if (sets.Length == 0)
         {
             throw new SemException("This fit has no fit indices to draw: see its warnings.");

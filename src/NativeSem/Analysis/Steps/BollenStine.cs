@@ -27,23 +27,7 @@ internal static class BollenStine
             var random = new RandomStream(plan.Options.Seed, draw, 1);
             try
             {
-                FirstStage stage = plan.Route.Stage(
-                    plan.Serial,
-                    [.. moved.Select(sample => sample.Resample(random))],
-                    fit.Stage.Places
-                );
-                Fit again = Fit.Estimate(
-                    plan.Serial,
-                    stage,
-                    fit.State.Theta,
-                    plan.Route.Solver(plan.Serial, stage) with
-                    {
-                        Searches = false,
-                        RandomStarts = 0,
-                        Tolerance = 1e-10,
-                    }
-                );
-                draws[draw] = again.IsSound && again.Df == fit.Df ? again.Statistic : double.NaN;
+                draws[draw] = fit.OfDraw([.. moved.Select(sample => sample.Resample(random))])?.Statistic ?? double.NaN;
             }
             catch (SemException)
             {

@@ -1,3 +1,4 @@
+using NativeSem.Data;
 using NativeSem.Estimation;
 using NativeSem.Model;
 
@@ -45,6 +46,21 @@ internal sealed class Fit(Plan plan, FirstStage stage, Solution solution)
         );
         solver = (solver ?? plan.Route.Solver(plan, stage)) with { RandomStarts = 0 };
         return new(plan, stage, solver.Solve(structure, plan.Route.BaselineStart(plan, stage, structure)));
+    }
+
+    /// <summary>The model fitted to a draw, on one thread; null unless that is sound and has the same df.</summary>
+    public Fit? OfDraw(IReadOnlyList<Sample> samples)
+    {
+        Plan serial = plan.Serial;
+        FirstStage drawn = serial.Route.Stage(serial, samples, stage.Places);
+        Solver solver = serial.Route.Solver(serial, drawn) with
+        {
+            Searches = false,
+            RandomStarts = 0,
+            Tolerance = 1e-10,
+        };
+        Fit again = Estimate(serial, drawn, State.Theta, solver);
+        return again.IsSound && again.Df == Df ? again : null;
     }
 
     /// <summary>Exactly 0 for a statistic that is only rounding.</summary>

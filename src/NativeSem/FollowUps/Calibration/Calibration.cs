@@ -202,34 +202,13 @@ internal static class Calibration
         return ([.. draws.Select(draw => draw.Values).OfType<double[]>()], warnings);
     }
 
-    private static Fit Refit(Fit model, Column[][] groups)
-    {
-        Plan plan = model.Plan.Serial;
-        FirstStage stage = plan.Route.Stage(
-            plan,
-            [
-                .. model.Stage.Samples.Zip(groups, (sample, columns) =>
-                    new Sample(
-                        [.. sample.Names.Select(name => columns.First(column => column.Name == name))],
-                        units: sample.Units
-                    )
-                ),
-            ],
-            model.Stage.Places
-        );
-        Fit again = Fit.Estimate(
-            plan,
-            stage,
-            model.State.Theta,
-            plan.Route.Solver(plan, stage) with
-            {
-                Searches = false,
-                RandomStarts = 0,
-                Tolerance = 1e-10,
-            }
-        );
-        return again.IsSound && again.Df == model.Df
-            ? again
-            : throw new SemException("The model did not converge, or was not identified.");
-    }
+    private static Fit Refit(Fit model, Column[][] groups) =>
+        model.OfDraw([
+            .. model.Stage.Samples.Zip(groups, (sample, columns) =>
+                new Sample(
+                    [.. sample.Names.Select(name => columns.First(column => column.Name == name))],
+                    units: sample.Units
+                )
+            ),
+        ]) ?? throw new SemException("The model did not converge, or was not identified.");
 }

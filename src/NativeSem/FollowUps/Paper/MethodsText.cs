@@ -28,10 +28,10 @@ internal sealed class MethodsText(StoredFit fit)
         : share is > 0.9995 and < 1 ? "over 99.9%"
         : Wording.Number(100 * share, "F1") + "%";
 
-    private string Cite(Source source)
+    private string Cite(Source source, string? method = null)
     {
         Cited.Add(source);
-        return $"({source.Short})";
+        return method is null ? $"({source.Short})" : $"({method}; {source.Short})";
     }
 
     private IEnumerable<string> Rows()
@@ -101,18 +101,17 @@ internal sealed class MethodsText(StoredFit fit)
                     .Range(0, first[g].Count)
                     .Count(row =>
                         plan.Data.Samples.Any(other =>
-                            other[g].Count == first[g].Count
-                            && other[g].Columns[j][other[g].SourceRow(row)]
-                                != first[g].Columns[j][first[g].SourceRow(row)]
+                            other[g].Columns[j][other[g].SourceRow(row)] != first[g].Columns[j][first[g].SourceRow(row)]
                         )
                     );
             bool isExact =
                 !plan.Options.StdOv
                 && plan.Data.Samples.All(other => other.Zip(first).All(pair => pair.First.Count == pair.Second.Count));
-            double share = own.Sum(j => Enumerable.Range(0, first.Count).Sum(g => Drawn(g, j))) / (rows * own.Length);
             yield return $"Missing values were imputed {plan.Imputations} times.";
             if (isExact)
             {
+                double share =
+                    own.Sum(j => Enumerable.Range(0, first.Count).Sum(g => Drawn(g, j))) / (rows * own.Length);
                 yield return $"Of the values of the model's variables, {Percent(share)} differ between the "
                     + "imputations.";
             }
@@ -174,7 +173,7 @@ internal sealed class MethodsText(StoredFit fit)
                 + $"the saturated moments by EM, and then the model from them by {by} ({estimator})."
         : fit.IsIncomplete && missing != "pairwise"
             ? "The model was estimated by full-information maximum likelihood "
-                + $"{Cite(Source.Fiml).Replace("(", $"(FIML{(estimator == "ML" ? "" : $", {estimator}")}; ")}."
+                + $"{Cite(Source.Fiml, estimator == "ML" ? "FIML" : "FIML, " + estimator)}."
         : $"The model was estimated by {by} " + $"({estimator}){(fit.IsIncomplete ? ", with pairwise deletion" : "")}.";
         if (fit.IsIncomplete)
         {
@@ -260,8 +259,7 @@ internal sealed class MethodsText(StoredFit fit)
         string Index(string name) => PaperNumbers.Rounded(lead.Of(fit, name), 3);
         string kind =
             lead == IndexSet.Corrected
-                ? "fit indices, corrected for missing data "
-                    + $"{Cite(Source.Corrections).Replace("(", $"({fit.Route.CorrectionName}; ")},"
+                ? "fit indices, corrected for missing data " + $"{Cite(Source.Corrections, fit.Route.CorrectionName)},"
             : lead == IndexSet.Robust ? $"robust fit indices {Cite(IsOrdinal ? Source.RobustOrdinal : Source.Robust)}"
             : lead == IndexSet.Usual ? "fit indices, which are not corrected for missing data,"
             : lead == IndexSet.Scaled ? "scaled fit indices"

@@ -15,12 +15,7 @@ internal sealed class PaperReport(StoredFit fit, bool standardized, double level
 
     public List<string> Lines(Markup markup)
     {
-        fit.RequireConvergence("report");
-        if (!fit.IsIdentified)
-        {
-            throw new SemException("The model is not identified, so there can be no report.");
-        }
-
+        fit.RequireIdentified("report");
         var methods = new MethodsText(fit);
         List<string> lines = [.. markup.Heading("Method"), .. markup.Paragraph(methods.Write())];
         lines.AddRange(

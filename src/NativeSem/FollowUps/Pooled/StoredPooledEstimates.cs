@@ -36,11 +36,8 @@ internal sealed class StoredPooledEstimates(TableSet tables, Work work) : Stored
     public override T[] OfEachFit<T>(string what, Func<Fit, T> find)
     {
         RequireConvergence(what);
-        Plan one = Plan.Serial with { Options = Plan.Options with { Reference = Pooled.Reference } };
         var found = new T[Pooled.Fits.Count];
-        Work.Step("Fitting imputations", found.Length, i =>
-            found[i] = find(Fit.Estimate(one, one.Stage(Pooled.Fits[i].Number)))
-        );
+        Work.Step("Fitting imputations", found.Length, i => found[i] = find(Pooled.Refit(i)));
         return found;
     }
 
@@ -102,11 +99,8 @@ internal sealed class StoredPooledEstimates(TableSet tables, Work work) : Stored
             // Each imputation's difference is made a chi-square first, so only D2 can pool them.
             double[] scaled = new double[ratios.Each.Length];
             free.Plan.Work.Step("Comparing imputations", scaled.Length, i =>
-            {
-                Fit Refit(PooledEstimates pooled) =>
-                    Fit.Estimate(pooled.Plan.Serial, pooled.Plan.Serial.Stage(pooled.Fits[i].Number));
-                scaled[i] = ProjectedDifference.Statistic(Refit(free), Refit(restricted), ratios.Each[i], ratios.Df);
-            });
+                scaled[i] = ProjectedDifference.Statistic(free.Refit(i), restricted.Refit(i), ratios.Each[i], ratios.Df)
+            );
             test = Pooling.D2(scaled, ratios.Df);
         }
         else

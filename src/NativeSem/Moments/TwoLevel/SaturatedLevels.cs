@@ -216,8 +216,8 @@ internal sealed class SaturatedLevels
             return root;
         }
 
-        double[] x = Pack(new(Moments.Mean, Root(Moments.Within, data.Within), Root(Moments.Between, data.Between))),
-            slopes = At(x)!.Value.Slopes;
+        double[] x = Pack(new(Moments.Mean, Root(Moments.Within, data.Within), Root(Moments.Between, data.Between)));
+        (_, Value, double[] slopes) = At(x)!.Value;
         Matrix inverse = Matrix.Of(x.Length, x.Length, (a, b) =>
             a != b
                 ? 0
@@ -225,7 +225,6 @@ internal sealed class SaturatedLevels
                     / (cells[a].Level == 1 ? data.Rows : data.Clusters.Length)
                     / 2
         );
-        Value = At(x)!.Value.Value;
         for (int iteration = 0; iteration < mostIterations && !Converged; iteration++)
         {
             work.Poll();

@@ -211,8 +211,8 @@ internal sealed class Canvas(Graph graph, Work work)
                     Fill = Colours.White,
                 }
             );
-            Write(source, "1", 0);
-            labels[^1] = labels[^1] with { At = source.Centre - new Point(0, 1.5), Size = 7 };
+            taken.Add(source);
+            labels.Add(new(source.Centre - new Point(0, 1.5), "1", 7));
         }
     }
 

@@ -69,7 +69,7 @@ internal sealed class PooledEstimates(Plan plan, ImputationFit[] all, Orientatio
         );
         Findings Run(int m)
         {
-            Plan one = plan.Serial with { Options = plan.Options with { Reference = reference } };
+            Plan one = Pointing(plan, reference);
             Findings found = Pipeline.Analyze(one, one.Stage(m));
             all[m] = new ImputationFit(
                 m,
@@ -104,6 +104,13 @@ internal sealed class PooledEstimates(Plan plan, ImputationFit[] all, Orientatio
         return [.. each[0].Select((_, i) => Pooling.Rubin([.. each.Select(estimates => estimates[i])]))];
     }
 
+    /// <summary>One of <see cref="Fits"/> again, on one thread, for the body of a parallel loop.</summary>
+    public Fit Refit(int place)
+    {
+        Plan one = Pointing(plan, reference);
+        return Fit.Estimate(one, one.Stage(Fits[place].Number));
+    }
+
     /// <summary>The model at the mean estimates.</summary>
     public ModelState? State()
     {
@@ -135,6 +142,12 @@ internal sealed class PooledEstimates(Plan plan, ImputationFit[] all, Orientatio
             Warnings = warnings,
         };
     }
+
+    private static Plan Pointing(Plan plan, Orientation? reference) =>
+        plan.Serial with
+        {
+            Options = plan.Options with { Reference = reference },
+        };
 
     private static string Numbers(IEnumerable<ImputationFit> fits) =>
         Wording.List(fits.Select(fit => Wording.Number(fit.Number + 1)));
